@@ -1,0 +1,61 @@
+"""Cluster tables with missing cells by multiple imputation.
+
+The names in `__all__`, with the modules `figures` and `testing`, are the whole public interface. Each is imported at
+its first use, which keeps the command line quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from clustermi_framework._base.arrays import Floats as Floats
+    from clustermi_framework._base.arrays import Integers as Integers
+    from clustermi_framework._base.arrays import Mask as Mask
+    from clustermi_framework._base.errors import InputError as InputError
+    from clustermi_framework._base.errors import PluginError as PluginError
+    from clustermi_framework._base.kernels import kernel as kernel
+    from clustermi_framework._base.partitions import mirkin_distance as mirkin_distance
+    from clustermi_framework._base.partitions import renumber as renumber
+    from clustermi_framework._base.records import record_note as record_note
+    from clustermi_framework._base.records import record_trace as record_trace
+    from clustermi_framework._base.records import record_warning as record_warning
+    from clustermi_framework._base.table import Column as Column
+    from clustermi_framework._base.table import Table as Table
+    from clustermi_framework._methods.hooks import hookimpl as hookimpl
+    from clustermi_framework._methods.naming import ByName as ByName
+    from clustermi_framework._methods.registry import register as register
+    from clustermi_framework._methods.stages import Classifier as Classifier
+    from clustermi_framework._methods.stages import Clusterer as Clusterer
+    from clustermi_framework._methods.stages import ConsensusSolver as ConsensusSolver
+    from clustermi_framework._methods.stages import Imputer as Imputer
+    from clustermi_framework._methods.stages import InstabilityMetric as InstabilityMetric
+    from clustermi_framework._reading.cells import read_cells as read_cells
+
+_HOMES = {
+    "_base.arrays": ("Floats", "Integers", "Mask"),
+    "_base.errors": ("InputError", "PluginError"),
+    "_base.kernels": ("kernel",),
+    "_base.partitions": ("mirkin_distance", "renumber"),
+    "_base.records": ("record_note", "record_trace", "record_warning"),
+    "_base.table": ("Column", "Table"),
+    "_methods.hooks": ("hookimpl",),
+    "_methods.naming": ("ByName",),
+    "_methods.registry": ("register",),
+    "_methods.stages": ("Classifier", "Clusterer", "ConsensusSolver", "Imputer", "InstabilityMetric"),
+    "_reading.cells": ("read_cells",),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("clustermi-framework")
+        if name not in _HOME_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""What every other layer stands on: the table, errors, records and the Mirkin distance."""

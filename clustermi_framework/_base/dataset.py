@@ -1,0 +1,26 @@
+"""A table together with what surrounds it in the user's file."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from clustermi_framework._base.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """All that reading hands on.
+
+    `table` holds the clustered and the auxiliary columns. `truth` has one column and `described` any number; both
+    may have missing cells. `ids` are the id column's texts, or None where rows are only numbered. `index` is the
+    index of the pandas frame that the rows came from, if they did.
+    """
+
+    table: Table
+    sha256: str
+    source: str = "the data"
+    id_name: str | None = None
+    ids: tuple[str, ...] | None = None
+    truth: Table | None = None
+    described: Table | None = None
+    warnings: tuple[str, ...] = ()
+    index: Any = field(default=None, repr=False)

@@ -1,0 +1,61 @@
+"""One way to compile a hot loop, which keeps clear of numba's known traps."""
+
+import logging
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast, overload
+
+from clustermi_framework._base.records import record_warning
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("clustermi")
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(**options: Any) -> Callable[[Function], Function]: ...
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile a function with numba at its first call, release the GIL in it, and keep the machine code on disk.
+
+    Division by zero follows numpy. Keyword arguments go to `numba.njit`. Decorating imports numba, so keep kernels
+    in a module that is imported only when the method runs.
+    """
+
+    def compile_lazily(function: Function) -> Function:
+        import numba
+
+        _announce_compiling()
+        settings = {"nogil": True, "error_model": "numpy", "cache": True} | options
+        try:
+            return cast(Function, numba.njit(**settings)(function))
+        except RuntimeError:  # numba's way to say that it found no writable folder
+            record_warning(
+                "No folder is writable for compiled code, so every run compiles it again. "
+                "Set the environment variable NUMBA_CACHE_DIR to a folder that you can write to."
+            )
+            return cast(Function, numba.njit(**settings | {"cache": False})(function))
+
+    return compile_lazily if function is None else compile_lazily(function)
+
+
+@cache
+def _announce_compiling() -> None:
+    """Log, once a process, that numba has found a kernel missing from its cache."""
+    from numba.core import event
+
+    announced = threading.Event()
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            ours = not started.data["dispatcher"].py_func.__module__.startswith("numba")
+            if ours and not announced.is_set():
+                announced.set()
+                _log.info("Compiling the numerical code. This happens once; later runs start at once.")
+
+        def on_end(self, ended: Any) -> None:
+            """Nothing to add when the work is done."""
+
+    event.register("numba:compile", Announcer())

@@ -1,0 +1,12 @@
+"""Paths as people write them in specs."""
+
+from pathlib import Path
+
+
+def located(path: Path, folder: Path | None) -> Path:
+    """The absolute path, taking a relative one from `folder`, and Windows backslashes as separators if need be."""
+    base = folder or Path.cwd()
+    found = (base / path.expanduser()).absolute()
+    if "\\" in str(path) and not found.exists():
+        return (base / Path(str(path).replace("\\", "/")).expanduser()).absolute()
+    return found

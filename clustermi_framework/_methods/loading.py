@@ -1,0 +1,90 @@
+"""From a plugin, installed or in a file, to the method classes that it offers."""
+
+import hashlib
+import importlib.util
+import inspect
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+import pluggy
+
+from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._methods import hooks
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.stages import STAGES
+
+# A spec gives these keys their own meaning beside a method's options.
+_RESERVED_OPTIONS = ("name", "label")
+
+
+def offered_by(plugin: object) -> list[type[Method]]:
+    """Call the plugin's hooks. It gets a manager of its own, so that its faults cannot touch another plugin."""
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(plugin)
+    implemented = {caller.name for caller in manager.get_hookcallers(plugin) or [] if caller.get_hookimpls()}
+    for name in sorted(implemented - set(hooks.HOOKS.values())):
+        raise InputError(f"{name!r} is not a hook. {suggest(name, hooks.HOOKS.values())}")
+    manager.check_pending()
+    for name in hooks.HOOKS.values():
+        if hasattr(plugin, name) and name not in implemented:
+            raise InputError(f"{name} lacks the decorator @hookimpl.")
+    if not implemented:
+        raise InputError(f"It implements no hook. Add a function with @hookimpl: {', '.join(hooks.HOOKS.values())}.")
+    offered: list[type[Method]] = []
+    for stage, name in hooks.HOOKS.items():
+        if name in implemented:
+            (classes,) = getattr(manager.hook, name)() or [None]
+            if not isinstance(classes, list | tuple):
+                raise InputError(f"{name} must return a list of classes, not {classes!r}.")
+            offered += [vetted(cls, STAGES[stage]) for cls in classes]
+    return offered
+
+
+def vetted(cls: object, *bases: type[Method]) -> type[Method]:
+    """The class, if it is a whole method of one of the given stages."""
+    if not (isinstance(cls, type) and issubclass(cls, bases)):
+        raise InputError(f"{cls!r} is not a subclass of {' or '.join(base.__name__ for base in bases)}.")
+    name = getattr(cls, "name", None)
+    if not isinstance(name, str) or not name:
+        raise InputError(f'{cls.__name__} has no name. Add a line such as: name = "my-method"')
+    if inspect.isabstract(cls):
+        raise InputError(f"{cls.__name__} does not implement {', '.join(sorted(cls.__abstractmethods__))}.")
+    for option in _RESERVED_OPTIONS:
+        if option in cls.model_fields:
+            raise InputError(f"{cls.__name__} has an option called {option!r}, which specs reserve. Rename it.")
+    return cls
+
+
+def import_file(path: Path) -> ModuleType:
+    """Import a plugin file so that its classes travel to workers by value, without the file."""
+    import cloudpickle
+
+    source = path.read_bytes()
+    name = f"_clustermi_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name in sys.modules:
+        return sys.modules[name]
+    spec = importlib.util.spec_from_file_location(name, path)
+    if spec is None:
+        raise InputError("A plugin file's name must end in .py.")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        # Compiled from the bytes just hashed: cached bytecode can be stale after an edit within the same second.
+        exec(compile(source, str(path), "exec"), vars(module))
+    except BaseException:
+        del sys.modules[name]
+        raise
+    cloudpickle.register_pickle_by_value(module)
+    return module
+
+
+def explained(error: BaseException) -> str:
+    """An exception from a plugin's code in one line, with the place where it was raised."""
+    if isinstance(error, InputError):
+        return str(error)
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    located = frames and not isinstance(error, SyntaxError)
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if located else ""
+    return f"{type(error).__name__}: {str(error).rstrip('.')}{place}."

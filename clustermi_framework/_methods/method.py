@@ -1,0 +1,72 @@
+"""What the methods of all five stages have in common."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+from clustermi_framework._base.table import KINDS, Table
+
+
+class Method(BaseModel):
+    """A frozen pydantic model whose fields are its options.
+
+    The class attributes below are declarations. A subclass sets them by plain assignment, or overrides them with a
+    property where they depend on its options.
+
+    Attributes
+    ----------
+    name : str
+        What specs call the method.
+    citation : str
+        The source to cite, quoted in the report's methods paragraph.
+    kinds : tuple of str
+        The column kinds that it can take. Others are refused before any work.
+    releases_gil : bool
+        True if it is thread-safe and spends its time outside the GIL. It then runs in threads, not in processes.
+    alternative : str
+        The method to recommend when this one refuses a table for its kinds or its size.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    name: ClassVar[str]
+    citation: ClassVar[str] = ""
+    kinds: ClassVar[tuple[str, ...]] = KINDS
+    releases_gil: ClassVar[bool] = False
+    alternative: ClassVar[str] = ""
+
+    _stage: ClassVar[str]
+    _routes: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        """A subclass that rewrites a plain method must not inherit a fast route that would bypass it."""
+        super().__init_subclass__(**kwargs)
+        stage = next(base for base in cls.__mro__ if "_routes" in vars(base))
+        for plain, fast in cls._routes.items():
+            if plain in vars(cls) and fast not in vars(cls):
+                setattr(cls, fast, vars(stage)[fast])
+
+    def check(self, table: Table, k: int) -> None:
+        """Raise `InputError`, naming the cause and the remedy, if the method cannot serve this table and k."""
+
+    def memory(self, n: int, p: int) -> int:
+        """Bytes that one call needs for n rows and p columns, if that is far more than its input."""
+        return 0
+
+
+def options_of(method: Method) -> dict[str, Any]:
+    """The method's options by name, as Python values."""
+    return {name: getattr(method, name) for name in type(method).model_fields}
+
+
+def files_of(value: object) -> Iterator[Path]:
+    """Every path among a method's options."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, Method):
+        yield from files_of(list(options_of(value).values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from files_of(item)

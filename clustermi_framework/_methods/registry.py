@@ -1,0 +1,135 @@
+"""The methods known to this process, by stage and name, and where each came from."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import TypeVar
+
+from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._methods import hooks
+from clustermi_framework._methods.loading import explained, import_file, offered_by, vetted
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.stages import STAGES
+
+DISTRIBUTION = "clustermi-framework"
+
+MethodClass = TypeVar("MethodClass", bound=type[Method])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method class and its origin: a package with its version, a file, or a module."""
+
+    cls: type[Method]
+    origin: str
+    version: str = ""
+
+    @property
+    def source(self) -> str:
+        return f"{self.origin} {self.version}".strip()
+
+
+@dataclass
+class Registry:
+    """`problems` says, a sentence each, which installed plugins or methods were left out and why."""
+
+    claims: dict[tuple[str, str], list[Entry]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+    def entries(self, stage: str) -> dict[str, Entry]:
+        """The usable methods of a stage, by name."""
+        return {name: rivals[0] for (at, name), rivals in self.claims.items() if at == stage and len(rivals) == 1}
+
+    def find(self, stage: str, name: str) -> type[Method]:
+        rivals = self.claims.get((stage, name), [])
+        if len(rivals) > 1:
+            raise InputError(_contested(rivals))
+        if not rivals:
+            hints = [suggest(name, self.entries(stage)), "A method in a local file needs --plugin FILE.py."]
+            raise InputError(" ".join([f"There is no {stage} called {name!r}.", *hints, *self.problems]))
+        return rivals[0].cls
+
+    def entry_of(self, cls: type[Method]) -> Entry:
+        """The entry of a class, registered or not."""
+        known = (entry for rivals in self.claims.values() for entry in rivals if entry.cls is cls)
+        return next(known, Entry(cls, f"module {cls.__module__}"))
+
+    def add(self, entry: Entry) -> None:
+        """Add a method that the user asked for. Its own origin may define it anew, as a notebook cell does."""
+        key = (entry.cls._stage, entry.cls.name)
+        for rival in self.claims.get(key, []):
+            if rival.cls is entry.cls:
+                return
+            if (rival.origin, rival.cls.__qualname__) != (entry.origin, entry.cls.__qualname__):
+                raise InputError(_taken(entry, rival))
+        self.claims[key] = [entry]
+
+    def add_file(self, path: Path) -> list[type[Method]]:
+        """Load a plugin file, and return its methods."""
+        if not path.is_file():
+            raise InputError(f"The plugin file {path} does not exist. Check the path given to --plugin.")
+        try:
+            offered = offered_by(import_file(path))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"The plugin file {path} failed to load. {explained(error)}") from error
+        for cls in offered:
+            self.add(Entry(cls, f"file {path}"))
+        return offered
+
+    def add_installed(self, point: EntryPoint) -> None:
+        """Load an installed plugin. Its faults are noted, and stop nothing that does not use it."""
+        origin, version = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
+        try:
+            offered = offered_by(point.load())
+        except (Exception, SystemExit) as error:
+            self.problems.append(
+                f"The plugin {point.name!r} of package {origin} failed to load. {explained(error)} "
+                "Mend or uninstall it."
+            )
+            return
+        for cls in offered:
+            entry, rivals = Entry(cls, origin, version), self.claims.setdefault((cls._stage, cls.name), [])
+            if any(rival.cls is cls for rival in rivals):
+                continue
+            if rivals and rivals[0].origin == DISTRIBUTION:
+                self.problems.append(_taken(entry, rivals[0]))
+                continue
+            rivals.append(entry)
+            if len(rivals) > 1:
+                self.problems.append(_contested(rivals))
+
+
+@cache
+def registry() -> Registry:
+    """The registry of this process, filled from the installed packages at its first use, built-ins first."""
+    found = Registry()
+    points = entry_points(group=hooks.PROJECT)
+    for point in sorted(points, key=lambda point: (not point.dist or point.dist.name != DISTRIBUTION, point.value)):
+        found.add_installed(point)
+    return found
+
+
+def register(cls: MethodClass) -> MethodClass:
+    """Make a method class known by its name in this process. It also works as a class decorator.
+
+    Defining and registering a class again, as happens when a notebook cell runs twice, replaces it.
+    """
+    method = vetted(cls, *STAGES.values())
+    registry().add(Entry(method, f"module {method.__module__}"))
+    return cls
+
+
+def _taken(entry: Entry, holder: Entry) -> str:
+    return (
+        f"The {entry.cls._stage} {entry.cls.name!r} of {entry.source} was refused, because {holder.source} "
+        "already uses that name. Give it another name."
+    )
+
+
+def _contested(rivals: list[Entry]) -> str:
+    cls = rivals[0].cls
+    return (
+        f"The {cls._stage} name {cls.name!r} is used by {' and by '.join(rival.source for rival in rivals)}, "
+        "so neither can be chosen. Rename or uninstall one."
+    )

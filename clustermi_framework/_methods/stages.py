@@ -1,0 +1,163 @@
+"""The five base classes. Each has one method to implement; the rest are optional overrides.
+
+Arrays handed to a method are C-contiguous, writable and its own: floats are float64, labels and counts int32.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from clustermi_framework._base.arrays import Floats, Integers, Mask
+from clustermi_framework._base.limits import MAX_PAIRS
+from clustermi_framework._base.partitions import chance_distance
+from clustermi_framework._base.table import Table
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.returns import checked_labels
+
+
+class Imputer(Method):
+    """Completes a table m times. It should draw its parameters as well as its cells, or B comes out too small.
+
+    Attributes
+    ----------
+    depends_on_k : bool
+        Set it to False if `impute` ignores k. One imputation then serves a whole range of k.
+    leaves_missing : bool
+        True only for an imputer that hands the holes on to the clusterer.
+    """
+
+    _stage = "imputer"
+    depends_on_k: ClassVar[bool] = True
+    leaves_missing: ClassVar[bool] = False
+
+    @abstractmethod
+    def impute(self, table: Table, m: int, k: int, rng: Generator) -> Iterator[Floats]:
+        """Yield m arrays shaped like `table.values`, with the observed cells unchanged and no NaN."""
+
+    def batches(self, table: Table, m: int) -> list[int]:
+        """Split m into independent calls of `impute`, which may run side by side.
+
+        The sum may fall short of m if the imputer has no more to give.
+        """
+        return [m]
+
+
+class Clusterer(Method):
+    """Partitions the rows of one encoded table.
+
+    Attributes
+    ----------
+    classifier : str or mapping
+        Its natural classifier, written as in a spec.
+    depends_on_k : bool
+        False if it finds the number of clusters by itself.
+    takes_missing : bool
+        True if X may hold NaN.
+    encoding : {"famd", "gower"}
+        How the table becomes X. Under "gower", Manhattan distances between rows of X are Gower's.
+    """
+
+    _stage = "clusterer"
+    _routes = {"cluster": "cluster_samples"}
+    classifier: ClassVar[str | Mapping[str, Any]] = "nearest-centroid"
+    depends_on_k: ClassVar[bool] = True
+    takes_missing: ClassVar[bool] = False
+    encoding: ClassVar[Literal["famd", "gower"]] = "famd"
+
+    @abstractmethod
+    def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
+        """Return one integer label for each row of X, in at most k clusters. X has at least k distinct rows."""
+
+    def cluster_samples(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
+        """Cluster many samples of X. Override it to fit on row weights, or to share work between samples.
+
+        Sample s holds `counts[s, i]` copies of row i, and at least k distinct rows. Return labels shaped like
+        `counts`, from 0, with -1 for the rows that a sample lacks.
+        """
+        labels = np.full(counts.shape, -1, dtype=np.int32)
+        for sample, copies in enumerate(counts):
+            rows = np.repeat(np.arange(len(X)), copies)
+            labels[sample, rows] = checked_labels(self.cluster(X[rows], k, rng), len(rows))
+        return labels
+
+
+class Classifier(Method):
+    """Carries a clustering over to other rows.
+
+    Attributes
+    ----------
+    takes_missing : bool
+        True if X and X_new may hold NaN.
+    """
+
+    _stage = "classifier"
+    _routes = {"classify": "classify_samples"}
+    takes_missing: ClassVar[bool] = False
+
+    @abstractmethod
+    def classify(self, X: Floats, labels: Integers, X_new: Floats) -> Integers:
+        """Return, for each row of X_new, one of the values in `labels`."""
+
+    def classify_samples(self, X: Floats, counts: Integers, labels: Integers) -> Integers:
+        """Carry each clustering of `Clusterer.cluster_samples` to all rows of X. Override it to go faster."""
+        carried = np.empty(counts.shape, dtype=np.int32)
+        for sample, copies in enumerate(counts):
+            rows = np.repeat(np.arange(len(X)), copies)
+            returned = self.classify(X[rows], labels[sample, rows], X.copy())
+            carried[sample] = checked_labels(returned, len(X), among=labels[sample, rows])
+        return carried
+
+
+class ConsensusSolver(Method):
+    """Pools m partitions into one."""
+
+    _stage = "consensus"
+
+    @abstractmethod
+    def pool(self, partitions: Integers, k: int, rng: Generator) -> Integers:
+        """Return n labels in at most k clusters, given an (m, n) array whose rows may have any number of clusters."""
+
+
+class InstabilityMetric(Method):
+    """Says how the rows are resampled, and how far apart two partitions are."""
+
+    _stage = "instability"
+    _routes = {"distance": "distances", "chance": "chances"}
+
+    pairs: int = Field(default=50, ge=1, le=MAX_PAIRS, description="Pairs of samples drawn from each completed table.")
+
+    @abstractmethod
+    def distance(self, a: Integers, b: Integers) -> float:
+        """Return how far apart two partitions of the same rows are: 0 if they are the same, never negative."""
+
+    def chance(self, a: Integers, b: Integers) -> float:
+        """The distance between unrelated partitions with these cluster sizes; by default, the Mirkin distance's."""
+        return float(chance_distance(a, b))
+
+    def resample(self, n: int, rng: Generator) -> tuple[Integers, Integers, Mask | None]:
+        """Draw one pair of samples, by default with the bootstrap.
+
+        Return how often each row occurs in the first and in the second, and a mask of the rows on which their
+        clusterings are compared, or None for all rows.
+        """
+        first, second = rng.integers(n, size=(2, n))
+        return np.bincount(first, minlength=n), np.bincount(second, minlength=n), None
+
+    def distances(self, a: Integers, b: Integers) -> Floats:
+        """`distance` for each pair of rows of two (s, n) arrays. Override it to go faster."""
+        return np.array([self.distance(*pair) for pair in zip(a, b, strict=True)], dtype=np.float64)
+
+    def chances(self, a: Integers, b: Integers) -> Floats:
+        """`chance` for each pair of rows of two (s, n) arrays."""
+        if type(self).chance is InstabilityMetric.chance:
+            return chance_distance(a, b)
+        return np.array([self.chance(*pair) for pair in zip(a, b, strict=True)], dtype=np.float64)
+
+
+STAGES: dict[str, type[Method]] = {
+    base._stage: base for base in (Imputer, Clusterer, Classifier, ConsensusSolver, InstabilityMetric)
+}

@@ -1,0 +1,1 @@
+"""The spec of a run, and its text forms."""

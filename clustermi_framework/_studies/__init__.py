@@ -1,0 +1,1 @@
+"""Grids of method combinations, on one table or on simulated ones."""
