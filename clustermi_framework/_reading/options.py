@@ -1,36 +1,183 @@
 """The `data` section of a spec."""
 
+import math
+from collections import Counter
 from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from clustermi_framework._base.paths import located
 from clustermi_framework._base.table import Kind
 
 
+def _as_text(value: object) -> object:
+    """YAML reads a column called 2020, or a level called true, as something other than text."""
+    return str(value) if isinstance(value, bool | int | float) else value
+
+
+def _as_list(value: object) -> object:
+    return (value,) if isinstance(value, str | int | float) else value
+
+
+Text: TypeAlias = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float | bool)]
+Texts: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(_as_list, json_schema_input_type=list[Text] | Text)]
+Line: TypeAlias = Annotated[StrictInt, Field(ge=1)]
+Lines: TypeAlias = Annotated[tuple[Line, ...], BeforeValidator(_as_list, json_schema_input_type=list[Line] | Line)]
+Weight: TypeAlias = Annotated[float, Field(gt=0, le=1e12)]
+
+# The keys that describe one file's layout, and say nothing of its columns' meaning.
+DIALECT = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "skip", "empty_rows")
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_EXCLUSIVE_ROLES = ("id", "truth", "columns", "auxiliary", "exclude")
+
+
 class DataSpec(BaseModel):
     """Where the table is, how to read it, and what its columns are for."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     path: Path | None = None
     """The table's file, relative to the spec. Only a run on a data frame may leave it out."""
-    id: str | None = None
+    id: Text | None = None
     """The column that names the rows."""
-    columns: tuple[str, ...] | None = None
+    columns: Texts | None = None
     """The columns to cluster on; by default, all that have no other use."""
-    exclude: tuple[str, ...] = ()
+    exclude: Texts = ()
     """Columns to leave out."""
-    auxiliary: tuple[str, ...] = ()
+    auxiliary: Texts = ()
     """Columns that help the imputation and stay out of the clustering."""
-    truth: str | None = None
+    truth: Text | None = None
     """A column of known groups, which the clusters are scored against and never see."""
-    describe: tuple[str, ...] = ()
+    describe: Texts = ()
     """Columns, such as outcomes, that the report profiles by cluster."""
-    kinds: dict[str, Kind] = {}
+    kinds: dict[Text, Kind] = {}
     """Kinds by column, where the inferred one is wrong."""
+    levels: dict[Text, Texts] = {}
+    """Levels by column, lowest first. They make the column ordinal, unless `kinds` says otherwise."""
+    weights: dict[Text, Weight] = {}
+    """Weights by column in the distance between rows; 1 by default."""
+    bounds: dict[Text, tuple[float | None, float | None]] = {}
+    """[low, high] by column, which imputed values keep to; null leaves a side open."""
+    missing: Texts | dict[Text, Texts] = ()
+    """Further codes for a missing cell, such as -99: a list for all columns, or lists by column."""
+    sheet: StrictInt | str | None = None
+    """The sheet of a workbook, by name or by position from 1; by default, the first that holds a table."""
+    encoding: str | None = None
+    """The encoding of a text file, such as cp1252."""
+    delimiter: str | None = None
+    """The character between the cells of a text file, or `tab` or `space`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    thousands: Literal[",", ".", " ", "'", ""] | None = None
+    """The thousands separator; an empty text if there is none."""
+    header: StrictBool | StrictInt | None = None
+    """Whether a row holds the column names, or the number of its line, from 1."""
+    skip: Lines = ()
+    """Lines to ignore, numbered from 1, such as a row of units or of totals."""
+    empty_rows: Literal["keep", "drop"] | None = None
+    """Whether a row of nothing but separators is a case with every cell missing, or only spacing."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blank_keys(cls, values: Any) -> Any:
+        """A key with nothing after it, as when all its entries are commented out, takes its default."""
+        if not isinstance(values, dict):
+            return values
+        return {key: value for key, value in values.items() if value is not None or key not in cls.model_fields}
 
     @field_validator("path")
     @classmethod
     def _from_spec_folder(cls, path: Path | None, info: ValidationInfo) -> Path | None:
         return path and located(path, (info.context or {}).get("folder"))
+
+    @field_validator("levels")
+    @classmethod
+    def _each_level_once(cls, levels: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        for name, listed in levels.items():
+            if repeated := [level for level, count in Counter(listed).items() if count > 1]:
+                raise ValueError(f"The level {repeated[0]!r} of {name!r} is listed twice. List each level once.")
+        return levels
+
+    @field_validator("bounds")
+    @classmethod
+    def _low_below_high(cls, bounds: dict[str, Any]) -> dict[str, Any]:
+        for name, (low, high) in bounds.items():
+            if not (-math.inf if low is None else low) < (math.inf if high is None else high):
+                raise ValueError(f"The bounds of {name!r} must be [low, high] with low below high.")
+        # JSON has no infinity.
+        return {
+            name: tuple(None if side is None or math.isinf(side) else side for side in sides)
+            for name, sides in bounds.items()
+        }
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError(f"Unknown encoding {encoding!r}. Try utf-8, utf-16, cp1252 or cp1251.") from None
+        return encoding
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, delimiter: str) -> str:
+        character = _DELIMITER_NAMES.get(delimiter, delimiter)
+        if len(character) != 1 or character in '"\r\n\0':
+            raise ValueError(f"Give one character other than a quote, or `tab` or `space`, not {delimiter!r}.")
+        return character
+
+    @field_validator("header", mode="before")
+    @classmethod
+    def _truth_or_line(cls, header: object) -> object:
+        if not isinstance(header, int) or (header < 1 and header is not False):
+            raise ValueError(f"Give true, false, or the header's line number counted from 1, not {header!r}.")
+        return header
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.decimal and self.decimal == self.thousands:
+            raise ValueError(f"`decimal` and `thousands` are both {self.decimal!r}. Change one of them.")
+        if self.columns == ():
+            raise ValueError("`columns` is empty. List the columns to cluster on, or remove the key.")
+        for name in self.levels:
+            if self.kinds.get(name) == "numeric":
+                raise ValueError(f"{name!r} is numeric under `kinds` but has `levels`. Remove one of the two.")
+        roles: dict[str, str] = {}
+        for key in _EXCLUSIVE_ROLES:
+            for name in names_under(self, key):
+                other = roles.setdefault(name, key)
+                if other != key and not (key == "exclude" and other in ("id", "truth", "auxiliary")):
+                    raise ValueError(f"{name!r} is under both `{other}` and `{key}`. Remove it from one of them.")
+        return self
+
+
+def names_under(spec: DataSpec, key: str) -> tuple[str, ...]:
+    """The columns that one key of the spec names."""
+    value = getattr(spec, key)
+    if value is None or (key == "missing" and not isinstance(value, dict)):
+        return ()
+    return (value,) if isinstance(value, str) else tuple(value)
+
+
+def named_columns(spec: DataSpec) -> list[tuple[str, str]]:
+    """Every column that the spec names, with the key that names it."""
+    keys = (*_EXCLUSIVE_ROLES, "describe", "kinds", "levels", "weights", "bounds", "missing")
+    return [(name, key) for key in keys for name in names_under(spec, key)]
+
+
+def missing_codes(spec: DataSpec, name: str) -> tuple[str, ...]:
+    """The codes declared as missing in one column."""
+    return spec.missing.get(name, ()) if isinstance(spec.missing, dict) else spec.missing
