@@ -1,7 +1,8 @@
 """Agglomeration on weighted rows, with a lazily updated nearest neighbour for each cluster (Müllner 2011).
 
 The quicker nearest-neighbour chain would be wrong for flexible UPGMA, whose distances depend on the order of the
-joins. Distances are kept as scipy's `pdist` keeps them: the upper triangle, row after row.
+joins. Distances are kept as scipy's `pdist` keeps them: the upper triangle, row after row. Positions are unsigned,
+which spares numba a test for negative indices at every access.
 """
 
 import numpy as np
@@ -26,7 +27,7 @@ def agglomerate(distances: Floats, weights: Floats, k: int, linkage: int, beta: 
     """Join the rows of positive weight into k clusters. Fill in their labels, and return the heights of the joins."""
     rows = _present(weights)
     n = len(rows)
-    sizes, alive, parent = np.empty(n), np.empty(n, dtype=np.int64), np.empty(n, dtype=np.int64)
+    sizes, alive, parent = np.empty(n), np.empty(n, dtype=np.uint32), np.empty(n, dtype=np.int64)
     for i in range(n):
         sizes[i], alive[i], parent[i] = weights[rows[i]], i, i
     between = _first_distances(distances, len(weights), rows, sizes, linkage, beta)
@@ -51,7 +52,7 @@ def agglomerate(distances: Floats, weights: Floats, k: int, linkage: int, beta: 
 
 @kernel
 def _present(weights: Floats) -> Integers:
-    rows, found = np.empty(len(weights), dtype=np.int64), 0
+    rows, found = np.empty(len(weights), dtype=np.uint32), 0
     for i in range(len(weights)):
         rows[found] = i
         found += weights[i] > 0
@@ -59,9 +60,9 @@ def _present(weights: Floats) -> Integers:
 
 
 @kernel(inline="always")
-def _offset(i: int, n: int) -> int:
-    """The distance between i and a later j lies at this offset plus j."""
-    return ((i * (2 * n - i - 3)) >> 1) - 1
+def _at(i: int, j: int, n: int) -> np.uint64:
+    """Where the distance between i and a later j lies."""
+    return np.uint64(((i * (2 * n - i - 3)) >> 1) - 1 + j)
 
 
 @kernel
@@ -71,16 +72,15 @@ def _first_distances(distances: Floats, total: int, rows: Integers, sizes: Float
     stretch = np.empty(n)
     for i in range(n):
         stretch[i] = _stretch(sizes[i], beta)
-    between, at = np.empty(n * (n - 1) // 2), 0
+    between = np.empty(n * (n - 1) // 2)
     for i in range(n):
-        source = _offset(rows[i], total)
+        row, size, own_stretch = rows[i], sizes[i], stretch[i]
         for j in range(i + 1, n):
-            d = distances[source + rows[j]]
+            d, later = distances[_at(row, rows[np.uint64(j)], total)], np.uint64(j)
             if linkage == WARD:
-                between[at] = 2 * sizes[i] * sizes[j] / (sizes[i] + sizes[j]) * d * d
+                between[_at(i, j, n)] = 2 * size * sizes[later] / (size + sizes[later]) * d * d
             else:
-                between[at] = stretch[i] * stretch[j] * d
-            at += 1
+                between[_at(i, j, n)] = own_stretch * stretch[later] * d
     return between
 
 
@@ -100,10 +100,10 @@ def _stretch(copies: float, beta: float) -> float:
 def _find_neighbour(between: Floats, alive: Integers, place: int, neighbour: Integers, bound: Floats) -> None:
     """Find the nearest of the clusters after `alive[place]`; of equally near ones, the first."""
     i = alive[place]
-    offset, nearest, least = _offset(i, len(bound)), alive[min(place + 1, len(alive) - 1)], np.inf
-    for later in range(place + 1, len(alive)):
-        if between[offset + alive[later]] < least:
-            nearest, least = alive[later], between[offset + alive[later]]
+    nearest, least = alive[min(place + 1, len(alive) - 1)], np.inf
+    for j in alive[place + 1 :]:
+        d = between[_at(i, j, len(bound))]
+        nearest, least = j if d < least else nearest, min(least, d)
     neighbour[i], bound[i] = nearest, least
 
 
@@ -119,7 +119,7 @@ def _nearest_pair(
                 best, least = place, bound[alive[place]]
         a = alive[best]
         b = neighbour[a]
-        if parent[b] == b and not between[_offset(a, len(bound)) + b] > least:
+        if parent[b] == b and not between[_at(a, b, len(bound))] > least:
             return a, b
         _find_neighbour(between, alive, best, neighbour, bound)
 
@@ -147,7 +147,7 @@ def _join(
         if c == a:
             place_of_a = place
             continue
-        to_a, to_b = _offset(min(a, c), n) + max(a, c), _offset(min(b, c), n) + max(b, c)
+        to_a, to_b = _at(min(a, c), max(a, c), n), _at(min(b, c), max(b, c), n)
         d = _lance_williams(between[to_a], between[to_b], height, sizes[a], sizes[b], sizes[c], linkage, beta)
         between[to_a] = d
         if c < a and (d < bound[c] or (d == bound[c] and a < neighbour[c])):
