@@ -1,0 +1,68 @@
+"""Reading a file for a plugin."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from clustermi_framework._base.errors import InputError, listing
+from clustermi_framework._base.table import Column, Table
+from clustermi_framework._reading.columns import Coded
+from clustermi_framework._reading.formats import read_sheet
+from clustermi_framework._reading.levels import found_levels
+from clustermi_framework._reading.matching import code_like
+from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._reading.parsing import Parser
+from clustermi_framework._reading.sheet import Cells
+from clustermi_framework._reading.survey import table_of
+
+
+def read_cells(path: str | os.PathLike[str], like: Sequence[Column] = ()) -> Table:
+    """Read every column of a file, in any of the formats and dialects that a run reads.
+
+    No column is set aside. Doubts about the file go to `record_warning`.
+
+    Parameters
+    ----------
+    path : path
+    like : sequence of Column
+        Columns that the file may hold, such as `table.columns`. Those that it holds are matched by name and coded
+        in the same way, so that their values compare with `table.values`.
+
+    Returns
+    -------
+    Table
+        The file's columns in its order. One that is not in `like` is numeric if it holds nothing but numbers and
+        missing cells, whatever labels they have, and else categorical.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a cell does not fit its column in `like`.
+    """
+    spec = DataSpec()
+    sheet, _ = read_sheet(Path(path), spec, [column.name for column in like])
+    parser = Parser(sheet, spec)
+    known = {sheet.find(column.name): column for column in like}
+    columns = [
+        _known(cells, known[cells], parser) if cells in known else _other(cells, parser) for cells in sheet.columns
+    ]
+    return table_of(columns, sheet.n)
+
+
+def _known(cells: Cells, column: Column, parser: Parser) -> Coded:
+    coded, unseen = code_like(cells, column, parser)
+    if unseen:
+        raise InputError(
+            f"Column {column.name!r} of {parser.sheet.source} holds {unseen}, but its levels are "
+            f"{listing(map(repr, column.levels))}. Keep to these, or make a column of numbers numeric under `data.kinds`."
+        )
+    return coded
+
+
+def _other(cells: Cells, parser: Parser) -> Coded:
+    parsed = parser(replace(cells, labels={}))
+    if not parsed.words:
+        return Coded(Column(cells.name), cells.by_row(parsed.numbers))
+    levels, codes = found_levels(parsed)
+    return Coded(Column(cells.name, "categorical", levels), cells.by_row(codes))

@@ -1,0 +1,93 @@
+"""The ways in: a file, a table in memory, and new rows for fitted columns."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._base.table import Column, Table
+from clustermi_framework._reading.formats import read_sheet
+from clustermi_framework._reading.frames import sheet_from
+from clustermi_framework._reading.matching import columns_like, described_in, require_columns
+from clustermi_framework._reading.options import DIALECT, DataSpec
+from clustermi_framework._reading.parsing import Parser
+from clustermi_framework._reading.sheet import Sheet
+from clustermi_framework._reading.survey import Survey, as_in, assembled, survey, table_of
+
+
+def read_dataset(spec: DataSpec) -> Dataset:
+    """The table in the spec's file."""
+    return survey_file(spec).dataset
+
+
+def survey_file(spec: DataSpec) -> Survey:
+    """The table in the spec's file, with all that was inferred about it."""
+    if spec.path is None:
+        raise InputError("The spec names no table. Give its file as `data.path`.")
+    with recording() as records:
+        sheet, sha256 = read_sheet(spec.path, spec)
+        found = survey(sheet, spec, sha256)
+    return replace(found, dataset=replace(found.dataset, warnings=tuple(records.warnings)))
+
+
+def dataset_from(data: Any, spec: DataSpec) -> Dataset:
+    """The table in an array, a list of rows, or a pandas or polars frame. Its hash is that of the coded table."""
+    with recording() as records:
+        dataset = survey(sheet_from(data), spec, "").dataset
+    return replace(dataset, sha256=_digest(dataset.table), warnings=tuple(records.warnings))
+
+
+def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset:
+    """New rows, from a path or from memory, coded by the fitted columns. Rows are named only by `spec.id`."""
+    own = spec.model_copy(update={key: DataSpec.model_fields[key].default for key in DIALECT})
+    with recording() as records:
+        if isinstance(source, str | os.PathLike):
+            sheet, sha256 = _new_sheet(Path(source), columns, own, spec)
+        else:
+            sheet, sha256 = _by_position(sheet_from(source), columns), ""
+        parser = Parser(sheet, as_in(sheet, own), likely_decimal=spec.decimal)
+        table = table_of(columns_like(columns, parser), sheet.n)
+        dataset = assembled(parser, table, sha256 or _digest(table), spec.id, described_in(parser))
+    return replace(dataset, warnings=tuple(records.warnings))
+
+
+def _new_sheet(path: Path, columns: Sequence[Column], own: DataSpec, fitted: DataSpec) -> tuple[Sheet, str]:
+    """Read a file by its own evidence, and only if that fails in the dialect of the fitted file."""
+    if fitted.path and path.resolve() == fitted.path.resolve():
+        return read_sheet(path, fitted)
+    errors = []
+    for spec in (own, fitted.model_copy(update={"skip": ()}), fitted):
+        try:
+            with recording() as records:
+                sheet, sha256 = read_sheet(path, spec, [column.name for column in columns])
+                require_columns(sheet, columns)
+        except InputError as error:
+            errors.append(error)
+        else:
+            for warning in records.warnings:
+                record_warning(warning)
+            return sheet, sha256
+    raise errors[0]
+
+
+def _by_position(sheet: Sheet, columns: Sequence[Column]) -> Sheet:
+    """An array and a frame with numbered columns stand for each other."""
+    if not sheet.bare:
+        return sheet
+    prefix = "x" if columns[0].name.startswith("x") else ""
+    numbered = columns[0].name.removeprefix("x").isdigit()
+    renamed = [replace(cells, name=f"{prefix}{j}") for j, cells in enumerate(sheet.columns)]
+    return replace(sheet, columns=renamed) if numbered else sheet
+
+
+def _digest(table: Table) -> str:
+    digest = hashlib.sha256(repr([(column.name, column.levels) for column in table.columns]).encode())
+    digest.update(np.where(table.missing, np.nan, table.values).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,76 @@
+"""Partitions made elsewhere, one column each."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clustermi_framework._base.errors import InputError, counted, suggest
+from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._reading import judging
+from clustermi_framework._reading.formats import read_sheet
+from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._reading.parsing import Parsed, Parser
+from clustermi_framework._reading.sheet import Cells, Coder, Sheet
+from clustermi_framework._reading.survey import ids_of
+
+
+class Partitions(NamedTuple):
+    """An (m, n) array of labels from 0, and the ids of the rows if the file has them."""
+
+    partitions: NDArray[np.int32]
+    id_name: str | None
+    ids: tuple[str, ...] | None
+    warnings: tuple[str, ...]
+    sha256: str
+
+
+def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
+    """Read a table whose labels are any texts or numbers."""
+    spec = DataSpec(id=id_column, empty_rows=None)
+    with recording() as records:
+        sheet, sha256 = read_sheet(path, spec)
+        if sheet.n < 2:
+            raise InputError(f"{sheet.source} has {counted(sheet.n, 'row')} of labels. Give at least 2.")
+        parser = Parser(sheet, spec, likely_decimal=".")
+        ids = _named(sheet, id_column) if id_column else None
+        columns = [parser(cells) for cells in sheet.columns if cells is not ids]
+        identifiers = [parsed.cells for parsed in columns if _is_identifier(parsed, sheet.n)]
+        for cells in identifiers:
+            if not judging.is_row_names(cells.name):
+                record_warning(f"Column {cells.name!r} has a different value in every row, so it is no partition.")
+        columns = [parsed for parsed in columns if parsed.cells not in identifiers]
+        if not columns:
+            raise InputError(f"{sheet.source} holds no partition. Give one column of cluster labels for each.")
+        partitions = np.empty((len(columns), sheet.n), dtype=np.int32)
+        for position, parsed in enumerate(columns):
+            partitions[position] = _labels(parsed, sheet)
+        ids = ids or min(identifiers, key=lambda cells: judging.is_row_names(cells.name), default=None)
+        texts = ids and ids_of(ids)
+    return Partitions(partitions, ids and ids.name, texts, tuple(records.warnings), sha256)
+
+
+def _named(sheet: Sheet, name: str) -> Cells:
+    cells = sheet.find(name)
+    if cells is None:
+        raise InputError(f"{sheet.source} has no id column {name!r}. {suggest(name, (c.name for c in sheet.columns))}")
+    return cells
+
+
+def _is_identifier(parsed: Parsed, n: int) -> bool:
+    """A partition of a few rows into singletons is conceivable, unless its name says otherwise."""
+    different = len(parsed.distinct) + len(set(parsed.words.values()))
+    return different == n and (n > 5 or judging.is_id_name(parsed.cells.name))
+
+
+def _labels(parsed: Parsed, sheet: Sheet) -> NDArray[np.int32]:
+    cells = parsed.cells
+    if not parsed.observed.all():
+        raise InputError(
+            f"Partition {cells.name!r} of {sheet.source} has a missing label: {sheet.where(cells, ~parsed.observed)}. "
+            "Give every row a label, or remove the row or the column."
+        )
+    # Case matters here: a and A may be different clusters.
+    labels = [parsed.words.get(position, value) for position, value in enumerate(parsed.numbers.tolist())]
+    return cells.by_row(Coder()(labels).astype(np.int32))

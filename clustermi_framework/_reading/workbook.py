@@ -1,0 +1,66 @@
+"""The rows of an Excel workbook."""
+
+import io
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from clustermi_framework._base.errors import InputError, listing, suggest
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._reading.frames import entry_of
+from clustermi_framework._reading.grid import sheet_from_rows
+from clustermi_framework._reading.header import HEAD_ROWS, Row
+from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._reading.sheet import Sheet, tidy
+
+
+def read_workbook(openpyxl: Any, data: bytes, source: str, spec: DataSpec, expected: Collection[str]) -> Sheet:
+    """The table on one sheet. Formulas give the values that were last computed."""
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    for worksheet in book.worksheets:
+        # Some programs record a wrong size, and the library would stop there.
+        worksheet.reset_dimensions()
+    chosen = _first_table(book.worksheets, source, expected) if spec.sheet is None else _named(book, source, spec.sheet)
+    return sheet_from_rows(_rows(chosen), source, spec, expected, {"sheet": chosen.title})
+
+
+def _named(book: Any, source: str, wanted: int | str) -> Any:
+    by_title = {worksheet.title: worksheet for worksheet in book.worksheets}
+    if str(wanted) in by_title:
+        return by_title[str(wanted)]
+    if isinstance(wanted, int) and 1 <= wanted <= len(by_title):
+        return book.worksheets[wanted - 1]
+    raise InputError(f"`data.sheet` is {wanted!r}, but {source} has no such sheet. {suggest(str(wanted), by_title)}")
+
+
+def _first_table(worksheets: list[Any], source: str, expected: Collection[str]) -> Any:
+    """The first visible sheet with the expected names, or else with a table and not a few lines of notes."""
+    merits = {}
+    for worksheet in worksheets:
+        rows = [
+            [cell for cell in row if cell is not None]
+            for row in worksheet.iter_rows(max_row=HEAD_ROWS, values_only=True)
+        ]
+        if any(rows):
+            named = {tidy(name) for name in expected} & {tidy(str(cell)) for row in rows for cell in row}
+            merits[worksheet] = worksheet.sheet_state == "visible", sum(len(row) > 1 for row in rows) > 2, len(named)
+    if not merits:
+        raise InputError(f"{source} is empty. Give a file that holds a table.")
+    chosen = max(merits, key=merits.__getitem__)
+    if others := [repr(worksheet.title) for worksheet in merits if worksheet is not chosen]:
+        record_warning(
+            f"The sheet {chosen.title!r} of {source} was read, and not {listing(others)}. `data.sheet` chooses another."
+        )
+    return chosen
+
+
+def _rows(worksheet: Any) -> Iterator[Row]:
+    rows = [[entry_of(cell) for cell in row] for row in worksheet.iter_rows(values_only=True)]
+    for cells in rows:
+        while cells and cells[-1] == "":
+            cells.pop()
+    # Rows that were only ever formatted run on below a table, and no file shows where its last case was.
+    while rows and not rows[-1]:
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    for line, cells in enumerate(rows, start=1):
+        yield line, cells + [""] * (width - len(cells))
