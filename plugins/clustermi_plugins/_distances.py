@@ -91,5 +91,5 @@ def collapsed(X: Floats, counts: Integers) -> tuple[Floats, Floats, Integers]:
     Sorting makes a fit that breaks ties by position independent of the order of the table's rows.
     """
     rows, positions = distinct_rows(X)
-    weights = np.array([np.bincount(positions, copies, len(rows)) for copies in counts])
+    weights = np.array([np.bincount(positions, copies, len(rows)) for copies in counts], dtype=np.float64)
     return rows / unit_of(rows), weights, positions
