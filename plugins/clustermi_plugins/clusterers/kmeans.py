@@ -1,10 +1,24 @@
-"""k-means: the partition of least within-cluster sum of squares, from many starts."""
+"""k-means: the partition of least within-cluster sum of squares, from many starts.
+
+1. Each start draws k rows as centres by k-means++ (Arthur and Vassilvitskii 2007), and repeats Lloyd's pass until no
+   row moves. A start that reaches a partition which an earlier one passed through stops there, as its end is known.
+2. The best partition's least useful centre is drawn anew, for as long as that helps. With many clusters, this mends
+   a start that put two centres in one group and one between two others.
+3. The best partitions are finished with the single-row moves of Hartigan and Wong (1979), which leave many of
+   Lloyd's optima and fill any empty cluster.
+
+A sample is fitted as weights on the distinct rows, so the copies of a row stay together.
+"""
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from clustermi_framework import Clusterer, Floats, Integers
+
+# How many of the best distinct optima get single-row moves. A table's own partition is one fit beside a hundred
+# bootstrap fits, so it can afford more.
+_FINISHED, _FINISHED_IN_SAMPLES = 100, 5
 
 
 class KMeans(Clusterer):
@@ -18,16 +32,18 @@ class KMeans(Clusterer):
     releases_gil = True
 
     starts: int = Field(default=100, ge=1, le=100_000, description="Random starts, of which the best is kept.")
+    subsample: bool = Field(
+        default=True, description="On a long table, run the starts on a subsample and refine the best on all rows."
+    )
 
     def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
-        labels: Integers = self.cluster_samples(X, np.ones((1, len(X)), dtype=np.int32), k, rng)[0]
+        labels: Integers = self._fit(X, np.ones((1, len(X)), dtype=np.int32), k, rng, _FINISHED)[0]
         return labels
 
     def cluster_samples(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
-        from clustermi_plugins.clusterers._kmeans_kernels import best_start
+        return self._fit(X, counts, k, rng, _FINISHED_IN_SAMPLES)
 
-        labels = np.full(counts.shape, -1, dtype=np.int32)
-        for sample, copies in enumerate(counts):
-            rows = np.flatnonzero(copies)
-            labels[sample, rows] = best_start(X[rows], copies[rows].astype(float), rng.random((self.starts, k)))
-        return labels
+    def _fit(self, X: Floats, counts: Integers, k: int, rng: Generator, finished: int) -> Integers:
+        from clustermi_plugins.clusterers._kmeans_fit import fit
+
+        return fit(X, counts, k, rng, starts=self.starts, finished=min(finished, self.starts), subsample=self.subsample)
