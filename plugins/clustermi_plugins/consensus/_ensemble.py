@@ -26,12 +26,23 @@ class Ensemble:
     def m(self) -> int:
         return len(self.offsets) - 1
 
-    def partition(self, j: int) -> Integers:
-        return np.asarray(self.ones[:, j] - self.offsets[j], dtype=np.int32)
+    @property
+    def cluster_counts(self) -> Integers:
+        return np.diff(self.offsets)
 
-    def partitions_within(self, k: int) -> Iterator[Integers]:
-        """The partitions that have at most k clusters."""
-        return (self.partition(j) for j in np.flatnonzero(np.diff(self.offsets) <= k).tolist())
+    def inputs(self, k: int) -> Iterator[Integers]:
+        """The partitions that have at most k clusters or, if there is none, all of them cut down to k."""
+        within = np.flatnonzero(self.cluster_counts <= k).tolist()
+        for j in within or range(self.m):
+            labels = np.asarray(self.ones[:, j] - self.offsets[j], dtype=np.int32)
+            yield labels if within else self._cut_down(labels, k)
+
+    def _cut_down(self, labels: Integers, k: int) -> Integers:
+        """Keep the k largest clusters, and put each other row into the one where it costs least."""
+        by_size = np.argsort(-np.bincount(labels, weights=self.weights), kind="stable")
+        kept = np.minimum(np.argsort(by_size), k).astype(np.int32)[labels]
+        table, sizes = self.tabulate(kept, k + 1)
+        return np.where(kept < k, kept, self.cheapest(table[:, :k], sizes[:k]))
 
     def times(self, right: Floats) -> Floats:
         """Z times a matrix."""

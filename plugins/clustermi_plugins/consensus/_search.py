@@ -28,8 +28,8 @@ def pooled(partitions: Integers, k: int, rng: Generator, search: Search, *, poli
         labels = ensemble.cheapest(table[:, sizes > 0], sizes[sizes > 0])
     if polish:
         finalists = [labels]
-        if (given := min(ensemble.partitions_within(k), key=ensemble.loss, default=None)) is not None:
-            finalists.append(given)
+        if ensemble.cluster_counts.min() <= k:
+            finalists.append(ensemble.best(ensemble.inputs(k)))
         labels = ensemble.best(ensemble.polished(finalist, k) for finalist in finalists)
     return labels[patterns]
 

@@ -3,16 +3,16 @@
 import difflib
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Annotated, Protocol
+from itertools import islice
+from typing import Annotated, ClassVar, Literal, Protocol
 
-import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from clustermi_framework import Floats, Imputer, InputError, Table, record_trace
+from clustermi_framework import Floats, Imputer, InputError, Table
+from clustermi_plugins.imputers._imputed_means import Traces
 
-_TRACED_COLUMNS = 8
-# Preparing a table costs less than one chain, so a batch of five spends little on it, and m = 20 still fills four cores.
+# Preparing a table costs less than one chain, so a batch of five spends little on it, and m = 20 fills four cores.
 _CHAINS_IN_BATCH = 5
 
 # YAML reads a column called 2020 as a number.
@@ -55,38 +55,30 @@ class Chained(Imputer):
 
     def impute(self, table: Table, m: int, k: int, rng: Generator) -> Iterator[Floats]:
         self.check(table, k)
-        equations, watched = self._equations(table, k), _Watched(table)
+        equations, traces = self._equations(table, k), Traces(table)
         for _ in range(m):
-            chain, means = equations.chain(rng), []
-            for _ in range(self.sweeps):
-                values = next(chain)
-                means.append(watched.means(values))
-            for name, trace in zip(watched.names, np.transpose(means), strict=True):
-                record_trace(name, trace, burn_in=self.sweeps // 2, option="sweeps")
+            for values in islice(equations.chain(rng), self.sweeps):
+                traces.add(values)
+            traces.record(burn_in=self.sweeps // 2, thin=0, option="sweeps")
             yield values.copy()
 
 
-class _Watched:
-    """The imputed cells of the columns that have most of them. Unordered levels count as the commonest one or not."""
+class ChainedWithClasses(Chained):
+    """Chained regressions that alternate with a draw of each row's class."""
 
-    def __init__(self, table: Table) -> None:
-        counts = table.missing.sum(axis=0)
-        chosen = np.sort(np.argsort(-counts, kind="stable")[: min(_TRACED_COLUMNS, np.count_nonzero(counts))])
-        self.names = []
-        levels = np.full(len(chosen), np.nan)
-        for position, j in enumerate(chosen):
-            column = table.columns[j]
-            if column.kind == "categorical":
-                levels[position] = level = np.bincount(table.values[~table.missing[:, j], j].astype(int)).argmax()
-                self.names.append(f"share of {column.levels[level]} in imputed {column.name}")
-            else:
-                self.names.append(f"mean of imputed {column.name}")
-        rows, self.owners = np.nonzero(table.missing[:, chosen])
-        self.cells = rows * len(table.columns) + chosen[self.owners]
-        self.levels = levels[self.owners]
-        self.counts = counts[chosen]
+    citation = (
+        "Audigier, V., Niang, N. and Resche-Rigon, M. (2021). Clustering with missing data: which imputation model for "
+        "which cluster analysis method? arXiv:2106.04424."
+    )
+    _heteroscedastic: ClassVar[bool]
 
-    def means(self, values: Floats) -> Floats:
-        cells = values.take(self.cells)
-        terms = np.where(np.isnan(self.levels), cells, cells == self.levels)
-        return np.asarray(np.bincount(self.owners, weights=terms) / self.counts, dtype=np.float64)
+    sweeps: int = Field(default=20, ge=1, le=100_000, description=Chained.model_fields["sweeps"].description)
+    draw: Literal["pmm", "normal"] = Field(
+        default="pmm",
+        description="How numeric cells are drawn: by predictive mean matching, or from the regression's normal law.",
+    )
+
+    def _equations(self, table: Table, k: int) -> Equations:
+        from clustermi_plugins.imputers._class_equations import ClassEquations
+
+        return ClassEquations(table, self.predictors, k, self._heteroscedastic, self.draw == "normal")

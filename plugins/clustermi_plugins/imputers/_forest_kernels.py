@@ -12,12 +12,12 @@ from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers, Mask, kernel
 
-# One bit for each word of a set of ranks, and 64 ranks in a word, would allow 4,096.
+# Enough for the levels of any column. A set of ranks is then 16 words of bits.
 RANKS = 1024
 IN_BAG, OUT_OF_BAG, TO_FILL = range(3)
 
-# The steps allocate nothing, so counting references to their many arrays would be all cost.
-step = kernel(_nrt=False)
+# The steps allocate nothing and are short, so counting references and passing their many arrays would dominate.
+step = kernel(_nrt=False, forceinline=True)
 
 
 class Columns(NamedTuple):
