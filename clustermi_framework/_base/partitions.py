@@ -7,6 +7,8 @@ from clustermi_framework._base.arrays import Floats, Integers
 
 # Above this many cells a batch of contingency tables is counted by sorting, one table at a time.
 _DENSE_CELLS = 4_000_000
+# Labels counted in one pass: enough to hide numpy's overhead, few enough to stay in the cache.
+_BATCH_LABELS = 100_000
 
 
 def renumber(labels: ArrayLike) -> Integers:
@@ -46,6 +48,21 @@ def chance_distance(a: ArrayLike, b: ArrayLike) -> Floats:
     first, second = (_joined(codes) / codes.shape[-1] ** 2 for codes in (_codes(a), _codes(b)))
     chance: Floats = first * (1 - second) + second * (1 - first)
     return chance
+
+
+def mirkin_matrices(partitions: Integers) -> tuple[Floats, Floats]:
+    """The Mirkin distance and its chance level between every two of m partitions numbered from 0."""
+    m, n = partitions.shape
+    size, step = int(partitions.max()) + 1, max(1, _BATCH_LABELS // n)
+    both = np.empty((m, m))
+    for i in range(m):
+        spread = partitions[i].astype(np.intp) * size
+        for start in range(i, m, step):
+            others = slice(start, start + step)
+            both[i, others] = both[others, i] = _joined(spread + partitions[others])
+    own = np.diag(both)
+    apart = np.outer(own / n**2, 1 - own / n**2)
+    return (own[:, None] + own - 2 * both) / n**2, apart + apart.T
 
 
 def adjusted_rand_index(a: ArrayLike, b: ArrayLike) -> float:

@@ -31,6 +31,13 @@ class Records:
     notes: list[str] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
 
+    def pass_on(self) -> None:
+        """Repeat the messages to whoever is recording now."""
+        for message in self.warnings:
+            record_warning(message)
+        for message in self.notes:
+            record_note(message)
+
 
 _current: ContextVar[Records | None] = ContextVar("clustermi_records", default=None)
 

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.limits import MAX_PAIRS
-from clustermi_framework._base.partitions import chance_distance
+from clustermi_framework._base.partitions import chance_distance, mirkin_distance
 from clustermi_framework._base.table import Table
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.returns import checked_labels
@@ -126,13 +126,12 @@ class InstabilityMetric(Method):
     """Says how the rows are resampled, and how far apart two partitions are."""
 
     _stage = "instability"
-    _routes = {"distance": "distances", "chance": "chances"}
 
     pairs: int = Field(default=50, ge=1, le=MAX_PAIRS, description="Pairs of samples drawn from each completed table.")
 
-    @abstractmethod
     def distance(self, a: Integers, b: Integers) -> float:
-        """Return how far apart two partitions of the same rows are: 0 if they are the same, never negative."""
+        """How far apart two partitions of the same rows are, 0 if they are the same; by default, Mirkin's distance."""
+        return float(mirkin_distance(a, b))
 
     def chance(self, a: Integers, b: Integers) -> float:
         """The distance between unrelated partitions with these cluster sizes; by default, the Mirkin distance's."""
@@ -146,16 +145,6 @@ class InstabilityMetric(Method):
         """
         first, second = rng.integers(n, size=(2, n))
         return np.bincount(first, minlength=n), np.bincount(second, minlength=n), None
-
-    def distances(self, a: Integers, b: Integers) -> Floats:
-        """`distance` for each pair of rows of two (s, n) arrays. Override it to go faster."""
-        return np.array([self.distance(*pair) for pair in zip(a, b, strict=True)], dtype=np.float64)
-
-    def chances(self, a: Integers, b: Integers) -> Floats:
-        """`chance` for each pair of rows of two (s, n) arrays."""
-        if type(self).chance is InstabilityMetric.chance:
-            return chance_distance(a, b)
-        return np.array([self.chance(*pair) for pair in zip(a, b, strict=True)], dtype=np.float64)
 
 
 STAGES: dict[str, type[Method]] = {

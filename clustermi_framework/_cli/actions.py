@@ -1,0 +1,128 @@
+"""What the commands do. Each takes its parameters by name; main.py declares them and imports this module late."""
+
+from pathlib import Path
+
+from clustermi_framework._base.errors import InputError, counted
+from clustermi_framework._cli.flags import Flags, context_from, mapping_from, overridden, require_file, run_spec_from
+from clustermi_framework._cli.shared import say, say_json, warn
+from clustermi_framework._cli.summaries import present, say_data
+from clustermi_framework._engine.overview import overview
+from clustermi_framework._engine.preflight import preflight
+from clustermi_framework._jobs.context import dataset_for
+from clustermi_framework._jobs.pooling import pool_job
+from clustermi_framework._jobs.reports import redraw
+from clustermi_framework._jobs.runs import impute_job, predict_job, run_job
+from clustermi_framework._jobs.studies import compare_job, simulate_job, table_of_study
+from clustermi_framework._spec.grid import grid_from, is_grid
+from clustermi_framework._spec.run import RunSpec, spec_from
+from clustermi_framework._spec.schema import run_schema
+from clustermi_framework._spec.simulation import study_from
+from clustermi_framework._storage.run_folder import read_run, summary
+from clustermi_framework._storage.study_folders import study_summary
+from clustermi_framework._studies.study import check_study
+
+
+def run(flags: Flags) -> None:
+    spec = run_spec_from(flags["source"], flags)
+    with context_from(flags["source"], flags) as context:
+        analysis, _ = run_job(spec, context)
+    present(summary(analysis), context.out, flags["as_json"])
+
+
+def compare(flags: Flags) -> None:
+    grid = grid_from(*mapping_from(flags["source"], flags))
+    with context_from(flags["source"], flags) as context:
+        comparison = compare_job(grid, context)
+    present(study_summary(comparison), context.out, flags["as_json"])
+
+
+def simulate(flags: Flags) -> None:
+    spec = study_from(*mapping_from(flags["source"], flags))
+    with context_from(flags["source"], flags) as context:
+        study = simulate_job(spec, context)
+    present(study_summary(study), context.out, flags["as_json"])
+
+
+def impute(flags: Flags) -> None:
+    spec = run_spec_from(flags["source"], flags)
+    with context_from(flags["source"], flags) as context:
+        *_, found = impute_job(spec, context)
+    present(found, context.out, flags["as_json"])
+
+
+def pool(flags: Flags) -> None:
+    require_file(flags["partitions"])
+    spec = spec_from(RunSpec, overridden({"data": {}}, flags), None)
+    with context_from(flags["partitions"], flags) as context:
+        found = pool_job(flags["partitions"], spec, context)
+    present(found, context.out, flags["as_json"])
+
+
+def predict(flags: Flags) -> None:
+    analysis, table = read_run(flags["folder"]), flags["table"]
+    require_file(table)
+    changes = overridden({"data": {}}, flags)
+    if len(changes) > 1:
+        raise InputError("A prediction reuses the run's methods, so --set takes only keys under `data`.")
+    with context_from(table, flags, flags["folder"] / "result.json") as context:
+        *_, found = predict_job(analysis, table, context, changes["data"])
+    present(found, context.out, flags["as_json"])
+
+
+def report(flags: Flags) -> None:
+    say(f"Wrote {redraw(flags['folder'], flags['out'], force=flags['force'])}")
+
+
+def init(flags: Flags) -> None:
+    from clustermi_framework._reading.starter import starter_spec
+
+    table: Path = flags["source"]
+    out: Path = flags["out"] or Path(table.stem + ".yaml")
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"The starter spec is YAML, so its name must end in .yaml, unlike {out}.")
+    if out.exists() and (not flags["force"] or out.samefile(table)):
+        raise InputError(f"{out} exists. Add --force to replace it, or give another --out.")
+    text = starter_spec(run_spec_from(table, flags).data, out.absolute().parent)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        draft = out.with_name(f".{out.name}.draft")
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(out)
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
+    say(f"Wrote {out}. Check what it says about the columns, then: clustermi run {out}")
+
+
+def validate(flags: Flags) -> None:
+    mapping, file = mapping_from(flags["source"], flags)
+    refusals: list[str] = []
+    if "simulation" in mapping:
+        study = study_from(mapping, file)
+        job, dataset, count = "simulate", table_of_study(study), len(study.grid.combinations())
+        check_study(study, dataset)
+    else:
+        job = "compare" if is_grid(mapping) else "run"
+        if job == "run":
+            spec_from(RunSpec, mapping, file)  # stricter than a grid, where a method may have a label
+        grid = grid_from(mapping, file)
+        dataset, count = dataset_for(grid.base.data), len(grid.combinations())
+        for combination in grid.combinations():
+            try:
+                preflight(dataset.table, combination.spec)
+            except InputError as error:
+                refusals.append(f"{combination.name} will fail: {error}" if count > 1 else str(error))
+        if len(refusals) == count:
+            raise InputError("\n".join(refusals))
+    data, warnings = dataset and overview(dataset), [*(dataset.warnings if dataset else ()), *refusals]
+    warn(warnings)
+    if flags["as_json"]:
+        say_json({"valid": True, "command": job, "combinations": count, "data": data, "warnings": warnings})
+        return
+    if data:
+        say_data(data)
+    size = f", with {counted(count, 'combination')}" if count > 1 else ""
+    say(f"{flags['source']} is valid for `clustermi {job}`{size}.")
+
+
+def schema(flags: Flags) -> None:
+    say_json(run_schema())

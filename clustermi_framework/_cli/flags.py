@@ -1,0 +1,87 @@
+"""From a command's arguments and flags to a spec's mapping and a job's context."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._cli.progress import progress_bar
+from clustermi_framework._cli.shared import warn
+from clustermi_framework._jobs.context import Context
+from clustermi_framework._methods.registry import registry
+from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.overrides import with_assignment, with_method, with_value
+from clustermi_framework._spec.run import SPEC_SUFFIXES, RunSpec, spec_from
+from clustermi_framework._spec.text import read_mapping
+from clustermi_framework._storage.destination import free_name
+
+# A command's parameters by name, as typer passes them.
+Flags = Mapping[str, Any]
+
+
+def mapping_from(source: Path, flags: Flags) -> tuple[dict[str, Any], Path | None]:
+    """The spec in a file, or the default one for a table, under the flags; and the spec's file if there is one."""
+    warn(registry().problems)
+    require_file(source)
+    if source.suffix.lower() in SPEC_SUFFIXES:
+        return overridden(read_mapping(source), flags), source
+    return overridden({"data": {"path": str(source)}}, flags), None
+
+
+def run_spec_from(source: Path, flags: Flags) -> RunSpec:
+    mapping, file = mapping_from(source, flags)
+    for key, other in (("simulation", "simulate"), ("also", "compare")):
+        if key in mapping:
+            raise InputError(f"{source} has the key {key!r}, so it is a spec for `clustermi {other}`. Use that.")
+    spec: RunSpec = spec_from(RunSpec, mapping, file)
+    return spec
+
+
+def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:
+    given = {name: value for name, value in flags.items() if value is not None}
+    if "m" in given:
+        given["m"] = _one_or_list(given["m"])
+    for key in given.keys() & {"k", "m", "seed"}:
+        mapping = with_value(mapping, [key], given[key])
+    for key in given.keys() & {"id", "truth"}:
+        mapping = with_value(mapping, ["data", key], given[key])
+    if given.get("exclude"):
+        names = [name.strip() for text in given["exclude"] for name in text.split(",") if name.strip()]
+        mapping = with_value(mapping, ["data", "exclude"], names)
+    for stage in given.keys() & STAGES.keys():
+        chosen = _one_or_list(given[stage])
+        mapping = (
+            with_value(mapping, [stage], chosen) if isinstance(chosen, list) else with_method(mapping, stage, chosen)
+        )
+    for assignment in given.get("assignments") or ():
+        mapping = with_assignment(mapping, assignment)
+    return mapping
+
+
+@contextmanager
+def context_from(source: Path, flags: Flags, *inputs: Path) -> Iterator[Context]:
+    """The context of a job, with its progress bar showing."""
+    with progress_bar(flags["quiet"]) as progress:
+        yield Context(
+            out=flags["out"] or free_name(source.stem),
+            force=flags["force"],
+            report=not flags.get("no_report", True),
+            jobs=flags.get("jobs"),
+            client=flags.get("scheduler"),
+            progress=progress,
+            inputs=(source, *inputs),
+        )
+
+
+def require_file(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file.")
+    if not path.exists():
+        siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        hint = suggest(path.name, siblings)
+        raise InputError(f"The file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
+
+
+def _one_or_list(text: str) -> Any:
+    return [part.strip() for part in text.split(",")] if "," in text else text

@@ -1,0 +1,43 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _spec_flag(name: str, help: str, metavar: str = "NAME") -> Any:
+    return typer.Option(name, help=help, metavar=metavar, rich_help_panel="Overriding the spec", show_default=False)
+
+
+def _run_flag(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="How it runs", show_default=False)
+
+
+Source = Annotated[
+    Path, typer.Argument(metavar="SPEC_OR_TABLE", help="A spec (YAML, TOML, JSON) or a table.", show_default=False)
+]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder of a finished run.", show_default=False)]
+
+K = Annotated[str | None, _spec_flag("--k", "Number of clusters, as 3, or candidates, as 2-6.", "K")]
+M = Annotated[str | None, _spec_flag("--m", "Number of imputations.", "M")]
+Seed = Annotated[int | None, _spec_flag("--seed", "Seed. Without one, one is drawn and recorded.", "N")]
+Id = Annotated[str | None, _spec_flag("--id", "Column that names the rows.", "COLUMN")]
+Exclude = Annotated[list[str] | None, _spec_flag("--exclude", "Columns to leave out.", "A,B")]
+Truth = Annotated[str | None, _spec_flag("--truth", "Column of known groups: scored, never used.", "COLUMN")]
+Imputer = Annotated[str | None, _spec_flag("--imputer", "Imputer; see `clustermi plugins list`.")]
+Clusterer = Annotated[str | None, _spec_flag("--clusterer", "Clusterer.")]
+Classifier = Annotated[str | None, _spec_flag("--classifier", "Classifier.")]
+Consensus = Annotated[str | None, _spec_flag("--consensus", "Consensus solver.")]
+Instability = Annotated[str | None, _spec_flag("--instability", "Instability metric, or none.")]
+Set = Annotated[list[str] | None, _spec_flag("--set", "Any key, as imputer.burn_in=500. Repeatable.", "KEY=VALUE")]
+
+Out = Annotated[Path | None, _run_flag("--out", help="Result folder; by default, a new NAME-results.", metavar="DIR")]
+Force = Annotated[bool, _run_flag("--force", help="Replace an earlier result.")]
+Jobs = Annotated[int | None, _run_flag("--jobs", help="Cores to use; by default, all.", metavar="N")]
+Scheduler = Annotated[str | None, _run_flag("--scheduler", help="Send the work to Dask.", metavar="ADDRESS")]
+Plugin = Annotated[list[Path] | None, _run_flag("--plugin", help="Load a plugin file. Repeatable.", metavar="FILE.py")]
+NoReport = Annotated[bool, _run_flag("--no-report", help="Do not draw report.html.")]
+Json = Annotated[bool, _run_flag("--json", help="Print the result as JSON.")]
+Quiet = Annotated[bool, _run_flag("--quiet", help="Show no progress and no notices, only results and warnings.")]
+Debug = Annotated[bool, _run_flag("--debug", help="Show a traceback on failure.")]

@@ -1,0 +1,114 @@
+"""The content of result.json in words and small tables."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from clustermi_framework._base.errors import counted
+from clustermi_framework._cli.shared import say, say_json, say_table, warn
+from clustermi_framework._engine.overview import in_words
+
+Summary = Mapping[str, Any]
+
+_MOST_ROWS = 60
+
+
+def present(summary: Summary, out: Path | None, as_json: bool) -> None:
+    warn(summary["warnings"])
+    if as_json:
+        say_json(summary)
+        return
+    if "columns" in summary.get("data", {}):
+        say_data(summary["data"])
+        say()
+    _PRINTERS[summary["kind"]](summary)
+    say()
+    for note in summary["notes"]:
+        say(f"Note: {note}")
+    page = out and out / "report.html"
+    seed = f" Seed {summary['seed']}." if "seed" in summary else ""
+    say(f"Results are in {out}{f'; open {page}' if page and page.exists() else ''}.{seed}")
+
+
+def say_data(data: Summary) -> None:
+    sentence, *kinds = in_words(data)
+    say(f"{data['source']}: {sentence}")
+    for line in kinds:
+        say(f"  {line}")
+
+
+def _run(summary: Summary) -> None:
+    chosen = f", chosen from {len(summary['by_k'])} candidates" if len(summary["by_k"]) > 1 else ""
+    say(f"Clusters: k = {summary['k']}{chosen}, pooled over {counted(summary['m'], 'table')}")
+    _clusters(summary)
+    say()
+    found = summary["instability"]
+    if found["total"] is None:
+        say(f"Instability: between {found['between']:.3f}. Within and total were not measured.")
+        say("  Between is the share of pairs of rows on which the clusterings of two imputations disagree.")
+        return
+    say(f"Instability: within {found['within']:.3f} + between {found['between']:.3f} = total {found['total']:.3f}")
+    say("  Each is the share of pairs of rows on which two clusterings disagree, so 0 is perfectly stable.")
+    say(f"  Within is owed to sampling; between, here {found['between_share']:.0%} of the total, to the missing cells.")
+    say()
+    keys = ["k", "within", "between", "total", "corrected"]
+    marked = ([*(entry[key] for key in keys), "<-" * (entry["k"] == summary["k"])] for entry in summary["by_k"])
+    say_table([*keys, ""], marked)
+    say("  Corrected is the total relative to chance, which makes different k comparable.")
+
+
+def _clusters(summary: Summary) -> None:
+    sizes, stability = summary["sizes"], summary.get("cluster_stability")
+    columns = {"cluster": range(len(sizes)), "size": sizes} | ({"stability": stability} if stability else {})
+    say_table(list(columns), zip(*columns.values(), strict=True))
+    if "ari" in summary:
+        say(f"  Adjusted Rand index against the truth: {summary['ari']:.3f}")
+
+
+def _pool(summary: Summary) -> None:
+    pooled = f"{counted(summary['m'], 'partition')} of {counted(summary['data']['rows'], 'row')}"
+    say(f"Pooled {pooled} into {counted(summary['k_achieved'], 'cluster')} (at most {summary['k']} were asked for)")
+    _clusters(summary)
+    say(f"Between instability {summary['instability']['between']:.3f}; summed Mirkin distance {summary['loss']:,}")
+
+
+def _impute(summary: Summary) -> None:
+    say(f"Wrote {counted(summary['m'], 'imputation')} to imputations.csv, in the long format of mice.")
+
+
+def _compare(summary: Summary) -> None:
+    rows = summary["rows"]
+    keys = ["rank", "combination", "k", "within", "between", "total", "corrected", "ari", "seconds", "caveat"]
+    keys = [key for key in keys if any(row[key] is not None for row in rows)]
+    say(f"Ranked by {summary['ranked_by']} instability, lowest first")
+    say_table(keys, ([row[key] or "" if key == "caveat" else row[key] for key in keys] for row in rows))
+    for row in rows:
+        if row["error"]:
+            say(f"  {row['combination']} failed: {row['error']}")
+    best = list(summary["agreement"])[:10]
+    if len(best) > 1:
+        say()
+        say("Agreement between the partitions (adjusted Rand index), by rank")
+        lines = ([rank, *(summary["agreement"][a][b] for b in best)] for rank, a in enumerate(best, 1))
+        say_table(["", *map(str, range(1, len(best) + 1))], lines)
+
+
+def _simulate(summary: Summary) -> None:
+    rows = summary["summary"]
+    means = ("ari_mean", "ari_iqr", "ari_mcse", "ari_full_mean", "within_mean", "between_mean", "total_mean")
+    keys = [*summary["factors"], "combination", *means, "true_k_total_mean", "true_k_corrected_mean", "failures"]
+    keys = [key for key in keys if any(row[key] for row in rows)]
+    say(f"Means over {counted(rows[0]['replicates'] + rows[0]['failures'], 'data set')} for each scenario")
+    say_table([key.removesuffix("_mean") for key in keys], ([row[key] for key in keys] for row in rows[:_MOST_ROWS]))
+    if len(rows) > _MOST_ROWS:
+        say(f"  {len(rows) - _MOST_ROWS:,} more rows are in summary.csv.")
+
+
+_PRINTERS = {
+    "run": _run,
+    "pool": _pool,
+    "predict": _clusters,
+    "impute": _impute,
+    "compare": _compare,
+    "simulate": _simulate,
+}

@@ -1,0 +1,76 @@
+"""A whole run: the pipeline, then what is said about its result."""
+
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import counted, listing
+from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._base.table import Table, clustered
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._engine.assignment import assignment_of, score_against_truth
+from clustermi_framework._engine.membership import membership
+from clustermi_framework._engine.orchestrator import Pipeline
+from clustermi_framework._engine.pooling import warn_of_fewer_clusters
+from clustermi_framework._engine.preflight import has_holes
+from clustermi_framework._execution.fingerprints import versions
+from clustermi_framework._execution.runner import Runner
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.registry import registry
+from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.run import RunSpec
+
+
+def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
+    """Run a settled spec."""
+    pipeline = Pipeline(dataset.table, spec, runner)
+    with recording() as records:
+        chosen, found = pipeline.fit()
+        partitions, shares = membership(chosen.partitions, chosen.labels)
+        stability = pipeline.cluster_stability(chosen) if spec.instability.pairs else None
+        _warn_of_empty_rows(dataset)
+        warn_of_fewer_clusters(chosen.labels, chosen.k)
+        if has_holes(dataset.table) and spec.imputer.leaves_missing:
+            record_warning("Nothing was imputed, so B = 0 by construction and says nothing about the missing cells.")
+        checks: dict[str, Any] = {}
+    used = _methods_used(dataset.table, spec)
+    entries = {stage: registry().entry_of(type(method)) for stage, method in used.items()}
+    return Analysis(
+        dataset=dataset,
+        settings=spec.model_dump(mode="json"),
+        encoding=spec.clusterer.encoding,
+        k=chosen.k,
+        assignment=assignment_of(dataset, chosen.labels, shares),
+        partitions=partitions,
+        cells=chosen.imputations.cells,
+        by_k=[candidate.instability for candidate in found],
+        labels_by_k={candidate.k: candidate.labels for candidate in found},
+        stability=stability,
+        ari=score_against_truth(dataset, chosen.labels),
+        traces=chosen.imputations.traces,
+        checks=checks,
+        methods={
+            stage: {"name": method.name, "source": entries[stage].source, "citation": method.citation}
+            for stage, method in used.items()
+        },
+        warnings=[*dataset.warnings, *records.warnings],
+        notes=records.notes,
+        timings=pipeline.timings,
+        versions=versions() | {entry.origin: entry.version for entry in entries.values() if entry.version},
+    )
+
+
+def _methods_used(table: Table, spec: RunSpec) -> dict[str, Method]:
+    idle = {"imputer": not has_holes(table), "classifier": spec.instability.pairs == 0}
+    return {stage: getattr(spec, stage) for stage in STAGES if not idle.get(stage)}
+
+
+def _warn_of_empty_rows(dataset: Dataset) -> None:
+    empty = np.flatnonzero(dataset.table.missing[:, clustered(dataset.table)].all(axis=1))
+    if len(empty):
+        names = listing(dataset.ids[row] if dataset.ids else row + 1 for row in empty)
+        record_warning(
+            f"No clustered column is observed in {counted(len(empty), 'row')} ({names}). "
+            "Such a row keeps its place, but its cluster is a guess."
+        )

@@ -1,0 +1,107 @@
+"""Running units on this machine."""
+
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from functools import partial
+
+from clustermi_framework._base.errors import InputError, PluginError
+from clustermi_framework._base.memory import available_memory
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._execution.confinement import confined
+from clustermi_framework._execution.units import Outcome, Unit, execute
+from clustermi_framework._methods.naming import described
+
+# Called with a unit's position when it has done one of its steps.
+OnStep = Callable[[int], None]
+Finished = Iterator[tuple[int, Outcome]]
+
+
+def core_count(jobs: int | None) -> int:
+    """None and -1 stand for all cores, -2 for all but one, as in scikit-learn."""
+    if jobs == 0:
+        raise InputError("The number of jobs cannot be 0. Give 1 or more, or -1 for all cores.")
+    if jobs is not None and jobs > 0:
+        return jobs
+    from joblib import cpu_count
+
+    return max(1, int(cpu_count()) + 1 + (jobs or -1))
+
+
+def run_locally(units: Sequence[Unit], jobs: int, on_step: OnStep, *, processes: bool = False) -> Finished:
+    """Yield each unit's position and outcome as it finishes."""
+    jobs = min(jobs, len(units))
+    if jobs > 1 and (needed := max(unit.memory for unit in units)):
+        jobs = min(jobs, available_memory() // needed)
+    methods = {id(method): method for unit in units for method in unit.methods}.values()
+    if jobs > 1 and (processes or not all(method.releases_gil for method in methods)):
+        stuck = [method for method in methods if not can_travel(method)]
+        if not stuck:
+            return _in_processes(units, jobs)
+        record_warning(f"{described(stuck[0])} cannot be pickled for a worker, so it ran on one core.")
+        jobs = 1
+    return _in_threads(units, jobs, on_step) if jobs > 1 else _in_turn(units, on_step)
+
+
+def can_travel(value: object) -> bool:
+    import cloudpickle
+
+    try:
+        cloudpickle.dumps(value)
+    except (pickle.PicklingError, TypeError, AttributeError, ValueError, NotImplementedError):
+        return False
+    return True
+
+
+def _in_turn(units: Sequence[Unit], on_step: OnStep) -> Finished:
+    with confined():
+        for position, unit in enumerate(units):
+            yield position, execute(unit, partial(on_step, position))
+
+
+def _in_threads(units: Sequence[Unit], jobs: int, on_step: OnStep) -> Finished:
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        with confined():
+            futures = {pool.submit(execute, unit, partial(on_step, i)): i for i, unit in enumerate(units)}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _in_processes(units: Sequence[Unit], jobs: int) -> Finished:
+    from joblib.externals.loky import get_reusable_executor
+
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    pool = get_reusable_executor(jobs, timeout=60, env=one_thread, initializer=_follow_parent)
+    futures = {pool.submit(execute, replace(unit, methods=())): i for i, unit in enumerate(units)}
+    try:
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    except BrokenExecutor as error:
+        suspects = "; ".join(dict.fromkeys(described(method) for unit in units for method in unit.methods))
+        raise PluginError(
+            f"A worker process crashed, ran out of memory or could not load its work. It was running: {suspects}. "
+            "Try --jobs 1."
+        ) from error
+    finally:
+        if not all(future.done() for future in futures):
+            pool.shutdown(wait=False, kill_workers=True)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with the parent even if it is killed."""
+    import os
+    import signal
+    import threading
+    import time
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()

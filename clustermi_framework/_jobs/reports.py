@@ -1,0 +1,32 @@
+"""Drawing a report, at the end of a job or later from its folder."""
+
+from functools import partial
+from pathlib import Path
+
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._storage.destination import claimed
+from clustermi_framework._storage.manifest import is_drawn
+from clustermi_framework._storage.run_folder import opened, read_run
+from clustermi_framework._storage.study_folders import read_comparison, read_study
+from clustermi_framework._studies.comparison import Comparison
+from clustermi_framework._studies.study import Study
+
+
+def draw(found: Analysis | Comparison | Study, folder: Path) -> None:
+    from clustermi_framework._report.writing import write_report
+
+    write_report(found, folder)
+
+
+def redraw(folder: Path, out: Path | None = None, *, force: bool = False) -> Path:
+    """Draw the report of a saved result again, in its own folder or in `out`, and return the page's path."""
+    summary = opened(folder)
+    readers = {"compare": read_comparison, "simulate": read_study}
+    if summary.get("kind") not in ("run", *readers):
+        raise InputError(f"{folder} holds the result of `clustermi {summary.get('kind')}`, which has no report.")
+    found = read_run(folder) if summary["kind"] == "run" else readers[summary["kind"]](folder, summary)
+    in_place = out is None or out.resolve() == folder.resolve()
+    with claimed(out or folder, ["report.html"], force=force or in_place) as destination:
+        destination.publish(partial(draw, found), keep=lambda name: in_place and not is_drawn(name))
+    return (out or folder) / "report.html"

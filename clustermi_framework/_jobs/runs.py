@@ -1,0 +1,112 @@
+"""The jobs on one spec: run, save, impute and predict."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._base.validation import validated
+from clustermi_framework._engine import prediction
+from clustermi_framework._engine.analyse import analyse
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._engine.assignment import Assignment, score_against_truth
+from clustermi_framework._engine.orchestrator import Pipeline
+from clustermi_framework._engine.overview import overview
+from clustermi_framework._engine.preflight import check_imputer
+from clustermi_framework._execution.confinement import confined
+from clustermi_framework._execution.fingerprints import versions
+from clustermi_framework._jobs.context import Context, dataset_for, workplace
+from clustermi_framework._jobs.reports import draw
+from clustermi_framework._methods.naming import resolve
+from clustermi_framework._methods.stages import Classifier
+from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.run import RunSpec, candidates, settled
+from clustermi_framework._spec.text import dump_yaml
+from clustermi_framework._storage.csv_files import write_csv
+from clustermi_framework._storage.imputations import IMPUTATIONS, write_long
+from clustermi_framework._storage.manifest import write_json
+from clustermi_framework._storage.run_folder import RUN_FILES, header, write_run
+
+LABEL_FILES = ("labels.csv", "result.json")
+
+
+def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analysis, RunSpec]:
+    """The finished run, and its spec with the seed and the classifier filled in."""
+    dataset = dataset_for(spec.data, data)
+    with workplace(context, RUN_FILES, [spec]) as place:
+        spec = settled(spec, place.spare_seed)
+        analysis = analyse(dataset, spec, place.runner)
+        place.publish(partial(write_run, analysis), partial(draw, analysis))
+    return analysis, spec
+
+
+def save_job(analysis: Analysis, context: Context) -> None:
+    with workplace(context, RUN_FILES) as place:
+        place.publish(partial(write_run, analysis), partial(draw, analysis))
+
+
+def impute_job(
+    spec: RunSpec, context: Context, data: object = None
+) -> tuple[Dataset, Sequence[Floats], dict[str, Any]]:
+    """The table, the imputed cells of each imputation, and the content of result.json.
+
+    They are the imputations that a run of the same spec and seed clusters.
+    """
+    dataset, ks = dataset_for(spec.data, data), candidates(spec)
+    if spec.imputer.leaves_missing:
+        raise InputError(f"imputer: {spec.imputer.name!r} imputes nothing. Choose another, such as jm-dp.")
+    if spec.imputer.depends_on_k and len(ks) > 1:
+        raise InputError(f"k: The imputer {spec.imputer.name!r} depends on the number of clusters. Give one, as --k 3.")
+    with workplace(context, (IMPUTATIONS, "result.json", "spec.yaml"), [spec]) as place, recording() as records:
+        spec = settled(spec, place.spare_seed)
+        if dataset.table.missing.any():
+            check_imputer(dataset.table, spec.imputer, spec.m, ks)
+            cells = Pipeline(dataset.table, spec, place.runner).impute(ks[:1])[ks[0]].cells
+        else:
+            record_warning("The table has no missing cell, so there is one completed table: the table itself.")
+            cells = [dataset.table.values[dataset.table.missing]]
+        summary = header("impute") | {"m": len(cells), "seed": spec.seed}
+        summary |= closing_entries([*dataset.warnings, *records.warnings], records.notes, overview(dataset))
+
+        def write(folder: Path) -> None:
+            write_long(dataset, cells, folder / IMPUTATIONS)
+            write_json(folder / "result.json", summary)
+            (folder / "spec.yaml").write_text(dump_yaml(spec.model_dump(mode="json")), encoding="utf-8")
+
+        place.publish(write)
+    return dataset, cells, summary
+
+
+def predict_job(
+    analysis: Analysis, source: object, context: Context, reading: dict[str, Any], classifier: Classifier | None = None
+) -> tuple[Assignment, Dataset, dict[str, Any]]:
+    """Assign the rows of a file, frame or array. `reading` holds the `data` keys that differ from the run's."""
+    from clustermi_framework._reading.dataset import rows_like
+
+    spec = validated(DataSpec, {**analysis.settings["data"], "path": None, **reading})
+    classifier = classifier or resolve(Classifier, analysis.settings["classifier"])
+    new = rows_like(source, analysis.dataset.table.columns, spec)
+    with workplace(context, LABEL_FILES) as place:
+        with recording() as records, confined():
+            assignment = prediction.predict(analysis, classifier, new)
+        ari = score_against_truth(new, assignment.labels)
+        summary = (
+            header("predict") | {"k": analysis.k, "sizes": assignment.sizes} | ({} if ari is None else {"ari": ari})
+        )
+        summary |= closing_entries([*new.warnings, *records.warnings], records.notes, overview(new))
+        place.publish(partial(write_labels, assignment, summary))
+    return assignment, new, summary
+
+
+def write_labels(assignment: Assignment, summary: dict[str, Any], folder: Path) -> None:
+    write_csv(folder / "labels.csv", assignment.columns())
+    write_json(folder / "result.json", summary)
+
+
+def closing_entries(warnings: Sequence[str], notes: Sequence[str], data: dict[str, Any]) -> dict[str, Any]:
+    """How the result.json of a small job ends."""
+    return {"warnings": list(warnings), "notes": list(notes), "data": data, "versions": versions()}

@@ -1,0 +1,49 @@
+"""Changing a spec's keys from the command line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.run import RunSpec
+from clustermi_framework._spec.text import parse_value
+
+# Keys under `data` whose own keys are column names, which may hold dots.
+_BY_COLUMN = ("kinds", "levels", "weights", "bounds", "missing")
+
+
+def with_method(spec: Mapping[str, Any], stage: str, name: str) -> dict[str, Any]:
+    """Choose a stage's method. The spec's options stay only if they were for that same method."""
+    current = spec.get(stage)
+    same = isinstance(current, Mapping) and current.get("name") == name
+    return {**spec, stage: current if same else name}
+
+
+def with_assignment(spec: Mapping[str, Any], assignment: str) -> dict[str, Any]:
+    """Apply one `--set key=value`."""
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set needs KEY=VALUE, as in --set imputer.burn_in=500, not {assignment!r}.")
+    path = key.strip().split(".")
+    if len(path) > 3 and path[0] == "data" and path[1] in _BY_COLUMN:
+        path = [*path[:2], ".".join(path[2:])]
+    return with_value(spec, path, parse_value(text))
+
+
+def with_value(spec: Mapping[str, Any], path: list[str], value: object) -> dict[str, Any]:
+    """A copy of the mapping with a value at a path of keys."""
+    key, *rest = path
+    if not rest:
+        return {**spec, key: value}
+    inner = spec.get(key)
+    if inner is None:
+        inner = RunSpec.model_fields[key].default if key in STAGES else {}
+    if inner is None and rest != ["name"]:
+        raise InputError(f"To set {'.'.join(path)}, name the {key} too, with --{key}.")
+    if isinstance(inner, str):
+        inner = {"path" if key == "data" else "name": inner}
+    if isinstance(inner, list):
+        return {**spec, key: [with_value({key: item}, path, value)[key] for item in inner]}
+    if not isinstance(inner, Mapping | None):
+        raise InputError(f"Cannot set {'.'.join(path)}: {key} holds one value and has no keys.")
+    return {**spec, key: with_value(inner or {}, rest, value)}

@@ -1,0 +1,137 @@
+"""A run as files, and back. docs/results.md describes the format."""
+
+import json
+import math
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.records import Trace
+from clustermi_framework._base.table import Column, Table
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._engine.assignment import assignment_of, with_ids
+from clustermi_framework._engine.instability import Instability
+from clustermi_framework._engine.overview import overview
+from clustermi_framework._spec.text import dump_yaml, read_mapping
+from clustermi_framework._storage.atomic import finish_merge
+from clustermi_framework._storage.csv_files import write_csv
+from clustermi_framework._storage.manifest import FORMAT_VERSION, damaged, open_result, write_json
+
+RUN_FILES = ("labels.csv", "labels_by_k.csv", "partitions.csv", "result.json", "spec.yaml", "data.json", "data.npz")
+_TABLES = ("table", "truth", "described")
+
+
+def header(kind: str) -> dict[str, Any]:
+    """How every result.json begins."""
+    return {"format_version": FORMAT_VERSION, "kind": kind}
+
+
+def summary(analysis: Analysis) -> dict[str, Any]:
+    """The content of result.json."""
+    stability = analysis.stability
+    return header("run") | {
+        "k": analysis.k,
+        "k_achieved": len(analysis.assignment.sizes),
+        "sizes": analysis.assignment.sizes,
+        "instability": {key: value for key, value in asdict(analysis.instability).items() if key != "k"},
+        "by_k": [asdict(entry) for entry in analysis.by_k],
+        "cluster_stability": None if stability is None else [None if math.isnan(x) else x for x in stability.tolist()],
+        **({} if analysis.ari is None else {"ari": analysis.ari}),
+        "m": len(analysis.partitions),
+        "seed": analysis.settings["seed"],
+        "checks": dict(analysis.checks),
+        "warnings": list(analysis.warnings),
+        "notes": list(analysis.notes),
+        "timings": dict(analysis.timings),
+        "data": overview(analysis.dataset),
+        "methods": dict(analysis.methods),
+        "versions": dict(analysis.versions),
+    }
+
+
+def write_run(analysis: Analysis, folder: Path) -> None:
+    dataset, assignment = analysis.dataset, analysis.assignment
+    by_k = {f"k{k}": labels for k, labels in analysis.labels_by_k.items()}
+    write_csv(folder / "labels.csv", assignment.columns())
+    write_csv(folder / "labels_by_k.csv", with_ids(by_k, dataset.id_name, dataset.ids, len(assignment.labels)))
+    write_csv(folder / "partitions.csv", {f"m{i}": labels for i, labels in enumerate(analysis.partitions, 1)})
+    write_json(folder / "result.json", summary(analysis))
+    (folder / "spec.yaml").write_text(dump_yaml(analysis.settings), encoding="utf-8")
+    tables = {name: table for name in _TABLES if (table := getattr(dataset, name)) is not None}
+    layout = {
+        "columns": {name: [_column_entry(column) for column in table.columns] for name, table in tables.items()},
+        "id_name": dataset.id_name,
+        "ids": dataset.ids,
+        "encoding": analysis.encoding,
+        "traces": [{key: value for key, value in vars(trace).items() if key != "values"} for trace in analysis.traces],
+    }
+    write_json(folder / "data.json", layout)
+    arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
+    arrays |= {f"cells_{i}": cells for i, cells in enumerate(analysis.cells)}
+    arrays |= {f"labels_{k}": labels for k, labels in analysis.labels_by_k.items()}
+    arrays["traces"] = np.concatenate([[], *(trace.values for trace in analysis.traces)])
+    arrays["trace_lengths"] = np.array([len(trace.values) for trace in analysis.traces], dtype=np.int64)
+    np.savez(folder / "data.npz", partitions=analysis.partitions, shares=assignment.shares, **arrays)
+
+
+def opened(folder: Path) -> dict[str, Any]:
+    """The result.json of any kind of result folder, checked."""
+    finish_merge(folder.resolve())
+    return open_result(folder)
+
+
+def read_run(folder: Path) -> Analysis:
+    found = opened(folder)
+    if found.get("kind") != "run":
+        raise InputError(f"{folder} holds the result of `clustermi {found.get('kind')}`. Give the folder of a run.")
+    try:
+        with np.load(folder / "data.npz", allow_pickle=False) as arrays:
+            return _analysis(found, json.loads((folder / "data.json").read_bytes()), arrays, folder)
+    except (OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile) as error:
+        raise damaged(folder, f"its files do not fit together ({error!r})") from error
+
+
+def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder: Path) -> Analysis:
+    tables = {name: Table(arrays[name], tuple(map(_column, entries))) for name, entries in layout["columns"].items()}
+    dataset = Dataset(
+        tables["table"],
+        found["data"]["sha256"],
+        found["data"]["source"],
+        layout["id_name"],
+        None if layout["ids"] is None else tuple(layout["ids"]),
+        tables.get("truth"),
+        tables.get("described"),
+    )
+    labels_by_k = {entry["k"]: arrays[f"labels_{entry['k']}"] for entry in found["by_k"]}
+    traces = np.split(arrays["traces"], np.cumsum(arrays["trace_lengths"]))[:-1]
+    stability = found["cluster_stability"]
+    return Analysis(
+        dataset=dataset,
+        settings=read_mapping(folder / "spec.yaml"),
+        encoding=layout["encoding"],
+        k=found["k"],
+        assignment=assignment_of(dataset, labels_by_k[found["k"]], arrays["shares"]),
+        partitions=arrays["partitions"],
+        cells=[arrays[f"cells_{i}"] for i in range(found["m"])],
+        by_k=[Instability(**entry) for entry in found["by_k"]],
+        labels_by_k=labels_by_k,
+        stability=None if stability is None else np.array(stability, dtype=np.float64),
+        ari=found.get("ari"),
+        traces=[Trace(values=values, **entry) for entry, values in zip(layout["traces"], traces, strict=True)],
+        **{key: found[key] for key in ("checks", "methods", "warnings", "notes", "timings", "versions")},
+    )
+
+
+def _column_entry(column: Column) -> dict[str, Any]:
+    return asdict(column) | {"bounds": [None if math.isinf(bound) else bound for bound in column.bounds]}
+
+
+def _column(entry: dict[str, Any]) -> Column:
+    low, high = entry["bounds"]
+    bounds = (-math.inf if low is None else low, math.inf if high is None else high)
+    return Column(**entry | {"levels": tuple(entry["levels"]), "bounds": bounds})

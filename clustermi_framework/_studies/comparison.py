@@ -1,0 +1,123 @@
+"""Every combination of a grid on one table, ranked."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import combinations_with_replacement
+from typing import Any
+
+from clustermi_framework._base.arrays import Integers
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import listing
+from clustermi_framework._base.partitions import adjusted_rand_index
+from clustermi_framework._engine.assignment import score_against_truth
+from clustermi_framework._engine.overview import overview
+from clustermi_framework._engine.preflight import has_holes
+from clustermi_framework._execution.runner import Runner
+from clustermi_framework._methods.naming import written
+from clustermi_framework._spec.grid import Combination, Grid
+from clustermi_framework._studies.trial import Trial, attempt
+
+_CAVEATS = {
+    "B = 0 by construction": "a single imputation, or none, has B = 0 by construction and only looks more stable",
+    "no resampling": "without resampling there is no total instability to rank by",
+    "other metric": "its instability is measured in another way than the first combination's",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`rows` are those of comparison.csv, best first, with None in empty cells; `ranked_by` names their measure.
+
+    The mappings are by the name of a combination, and lack those that failed. `agreement` holds the adjusted Rand
+    index between every two pooled partitions, and `data` is the table's overview.
+    """
+
+    rows: Sequence[Mapping[str, Any]]
+    ranked_by: str
+    agreement: Mapping[str, Mapping[str, float]]
+    by_k: Mapping[str, Sequence[Mapping[str, Any]]]
+    data: Mapping[str, Any]
+    warnings: Sequence[str]
+    notes: Sequence[str]
+    settings: Mapping[str, Any]
+    labels: Mapping[str, Integers] = field(default_factory=dict)
+
+
+def run_comparison(dataset: Dataset, grid: Grid, runner: Runner) -> Comparison:
+    """Run a seeded grid. The runner should remember its units, which is all that sharing work takes."""
+    combinations, trials = grid.combinations(), {}
+    for number, combination in enumerate(combinations, 1):
+        runner.prefix = f"{number}/{len(combinations)} "
+        trials[combination.name] = attempt(dataset.table, combination.spec, runner)
+    if all(trial.error for trial in trials.values()):
+        errors = [trial.error for trial in trials.values() if trial.error]
+        raise type(errors[0])("\n".join(["Every combination failed.", *dict.fromkeys(map(str, errors))]))
+    rows = _ranked([_row(dataset, c, trials[c.name], combinations) for c in combinations], grid.base.choose_k)
+    labels = {name: found for row in rows if (found := trials[name := row["combination"]].labels) is not None}
+    return Comparison(
+        rows=rows,
+        ranked_by=grid.base.choose_k,
+        agreement=_agreement(labels),
+        by_k={name: [asdict(entry) for entry in trials[name].by_k] for name in labels},
+        data=overview(dataset),
+        warnings=[*dataset.warnings, *_unfairness(rows), *_gathered(trials, "warnings")],
+        notes=_gathered(trials, "notes"),
+        settings=grid.settings(),
+        labels=labels,
+    )
+
+
+def _row(dataset: Dataset, combination: Combination, trial: Trial, all_of: list[Combination]) -> dict[str, Any]:
+    ari = None if trial.labels is None else score_against_truth(dataset, trial.labels)
+    first = next((other for other in all_of if other.spec.instability.pairs), combination)
+    applies = (
+        trial.tables == 1 and has_holes(dataset.table),
+        not combination.spec.instability.pairs,
+        _metric(combination) != _metric(first),
+    )
+    caveat = None if trial.error else next((text for text, holds in zip(_CAVEATS, applies, strict=True) if holds), None)
+    extras = {"m": trial.tables or None, "rank": None, "caveat": caveat, "combination": combination.name}
+    return {**combination.labels, **trial.measures(), "ari": ari, **trial.ending(), **extras}
+
+
+def _metric(combination: Combination) -> dict[str, Any]:
+    """What makes two metrics comparable. The number of pairs only changes their precision."""
+    return written(combination.spec.instability) | {"pairs": None}
+
+
+def _ranked(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
+    """Rows with a caveat follow all those without one, and failures come last."""
+    tiers = [None, *reversed(_CAVEATS)]
+
+    def order(row: dict[str, Any]) -> tuple[bool, int, float, float]:
+        score = math.inf if row[measure] is None else row[measure]
+        return row["error"] is not None, tiers.index(row["caveat"]), score, row["between"] or 0.0
+
+    return [row | {"rank": None if row["error"] else rank} for rank, row in enumerate(sorted(rows, key=order), 1)]
+
+
+def _unfairness(rows: list[dict[str, Any]]) -> list[str]:
+    affected = {caveat: [row["combination"] for row in rows if row["caveat"] == caveat] for caveat in _CAVEATS}
+    return [
+        f"The ranking would be unfair for {listing(names)}, which therefore follow the rest: {_CAVEATS[caveat]}."
+        for caveat, names in affected.items()
+        if names
+    ]
+
+
+def _gathered(trials: Mapping[str, Trial], kind: str) -> list[str]:
+    """Each message once, with the combinations that it concerns unless it concerns them all."""
+    concerned = defaultdict(list)
+    for name, trial in trials.items():
+        for message in getattr(trial.records, kind):
+            concerned[message].append(name)
+    return [text if len(names) == len(trials) else f"{listing(names, 3)}: {text}" for text, names in concerned.items()]
+
+
+def _agreement(labels: Mapping[str, Integers]) -> dict[str, dict[str, float]]:
+    agreement = {name: dict.fromkeys(labels, 1.0) for name in labels}
+    for a, b in combinations_with_replacement(labels, 2):
+        agreement[a][b] = agreement[b][a] = adjusted_rand_index(labels[a], labels[b])
+    return agreement

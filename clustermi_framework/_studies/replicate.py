@@ -1,0 +1,91 @@
+"""One simulated data set, with every combination and baseline run on it. It is one unit of work."""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.partitions import adjusted_rand_index
+from clustermi_framework._base.records import Records
+from clustermi_framework._base.table import Table
+from clustermi_framework._engine.instability import least_unstable
+from clustermi_framework._engine.work import Stream
+from clustermi_framework._execution.runner import Runner
+from clustermi_framework._execution.units import Arrays, random_stream
+from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.grid import Combination
+from clustermi_framework._spec.simulation import Simulation
+from clustermi_framework._studies.mechanisms import amputated
+from clustermi_framework._studies.mixtures import mixture_of
+from clustermi_framework._studies.trial import Trial, attempt
+
+BAYES = "bayes"
+
+
+def identity_of(scenario: Mapping[str, Any], *without: str) -> int:
+    """A number for a scenario that does not depend on which others the study has."""
+    return zlib.crc32(json.dumps({key: value for key, value in scenario.items() if key not in without}).encode())
+
+
+def run_replicate(
+    own: Table | None,
+    truth: Floats | None,
+    simulation: Simulation,
+    scenario: dict[str, Any],
+    number: int,
+    seed: int,
+    combinations: Sequence[Combination],
+    baselines: Sequence[Combination],
+    rng: Generator,
+) -> Arrays:
+    """Scenarios that differ only in their missing cells start from the same complete tables, and share a run seed."""
+    origin = random_stream(seed, Stream.GENERATE, identity_of(scenario, "mechanism", "missing"), number)
+    run_seed, runner = int(origin.integers(2**31)), Runner(remember=True)
+    if own is None:
+        mixture = mixture_of(simulation, scenario)
+        full, groups = mixture.draw(scenario["n"], origin)
+        truth = groups.astype(np.float64)
+    else:
+        full = own
+    driver = [column.name for column in full.columns].index(simulation.driver) if simulation.driver else 0
+    standard = simulation.design == "paper" and driver < 5
+    table = amputated(full, scenario["mechanism"], scenario["missing"], driver, standard, rng)
+
+    trials: list[tuple[Combination, Trial]] = []
+    for data, group in ((table, combinations), (full, baselines)):
+        trials += [(each, attempt(data, each.spec.model_copy(update={"seed": run_seed}), runner)) for each in group]
+    # The plain baseline of a clusterer is listed before its bagged one, and so wins here.
+    on_full = {each.labels["clusterer"]: trial.labels for each, trial in reversed(trials[len(combinations) :])}
+    rows = [
+        _row(each.name, each.labels, each.spec.m, trial, truth, on_full.get(each.labels["clusterer"]))
+        for each, trial in trials
+    ]
+    for row in rows[len(combinations) :]:
+        row["m"] = None
+    if own is None and simulation.baselines:
+        ceiling = Trial(Records(), 0.0, labels=mixture.bayes(table.values))
+        rows.append(_row(BAYES, dict.fromkeys(STAGES), None, ceiling, truth, None))
+    warnings = [f"{each.name}: {text}" for each, trial in trials for text in trial.records.warnings]
+    notes = list(dict.fromkeys(text for _, trial in trials for text in trial.records.notes))
+    return {"json": np.frombuffer(json.dumps([rows, warnings, notes]).encode(), dtype=np.uint8)}
+
+
+def _row(
+    name: str, labels: Mapping[str, Any], m: int | None, trial: Trial, truth: Floats | None, full: Integers | None
+) -> dict[str, Any]:
+    chosen = {
+        f"k_{rule}": least_unstable(trial.by_k, rule).k if len(trial.by_k) > 1 else None
+        for rule in ("total", "corrected")
+    }
+    scores = {"ari": _agreement(trial.labels, truth), "ari_full": _agreement(trial.labels, full)}
+    return {"combination": name, **labels, "m": m, **trial.measures(), **chosen, **scores, **trial.ending()}
+
+
+def _agreement(labels: Integers | None, other: Floats | Integers | None) -> float | None:
+    if labels is None or other is None or np.isnan(other).all():
+        return None
+    return adjusted_rand_index(labels[~np.isnan(other)], other[~np.isnan(other)])
