@@ -8,6 +8,7 @@ from clustermi_plugins.clusterers._kmeans_precise import search_precisely
 from clustermi_plugins.clusterers._kmeans_search import Optima, search
 from clustermi_plugins.clusterers._kmeans_steps import Reals
 from clustermi_plugins.clusterers._kmeans_subsamples import Search, search_by_subsamples, subsample_size
+from clustermi_plugins.clusterers._rows import row_identities
 
 # Single precision cannot rank partitions that leave less than this share of the sum of squares within clusters.
 _RESOLVED = 1e-4
@@ -45,16 +46,14 @@ def fit(
     return np.where(counts > 0, labels[:, inverse], np.int32(-1))
 
 
-def _distinct(X: Floats, counts: Integers) -> tuple[Floats, Integers, Integers]:
+def _distinct(X: Floats, counts: Integers) -> tuple[Floats, Integers, Integers | slice]:
     """The distinct rows, their weights in each sample, and each row's position among them."""
-    if np.diff(np.sort(X[:, 0])).all():
-        return X, counts, np.arange(len(X))
-    whole_rows = np.ascontiguousarray(X + 0.0).view(f"V{X.itemsize * X.shape[1]}")[:, 0]  # adding turns -0 into 0
-    _, first, inverse, repeats = np.unique(whole_rows, return_index=True, return_inverse=True, return_counts=True)
-    if len(first) == len(X):
-        return X, counts, np.arange(len(X))
-    grouped = counts[:, np.argsort(inverse)]
-    return X[first], np.add.reduceat(grouped, np.cumsum(repeats) - repeats, axis=1, dtype=np.int32), inverse
+    inverse = row_identities(X)
+    repeats = np.bincount(inverse)
+    if len(repeats) == len(X):
+        return X, counts, slice(None)
+    order, firsts = np.argsort(inverse), np.cumsum(repeats) - repeats
+    return X[order[firsts]], np.add.reduceat(counts[:, order], firsts, axis=1, dtype=np.int32), inverse
 
 
 def _coordinates(points: Floats, descents: int) -> Reals:

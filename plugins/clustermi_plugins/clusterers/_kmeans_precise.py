@@ -27,7 +27,8 @@ def search_precisely(points: Reals, weights: Integers, known: Optima, starts: in
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def _distance(X: Floats, i: int, centres: Floats, c: int) -> float:
+def row_distance(X: Floats, i: int, centres: Floats, c: int) -> float:
+    """The squared distance from row i to centre c."""
     total = 0.0
     for j in range(X.shape[1]):
         total += (X[i, j] - centres[c, j]) * (X[i, j] - centres[c, j])
@@ -48,7 +49,7 @@ def _seed(X: Floats, masses: Floats, centres: Floats, uniforms: Floats, given: b
                 centres[c, j] = X[row, j]
         total = 0.0
         for i in range(len(X)):
-            distance = _distance(X, i, centres, c)
+            distance = row_distance(X, i, centres, c)
             if c == 0 or distance < least[i]:
                 least[i], labels[i] = distance, c
             total += masses[i] * least[i]
@@ -75,11 +76,11 @@ def _descend(X: Floats, masses: Floats, centres: Floats, labels: Integers) -> fl
             own, mass = labels[i], masses[i]
             if sizes[own] == mass:
                 continue
-            distance = _distance(X, i, centres, own)
+            distance = row_distance(X, i, centres, own)
             loss += mass * distance
             least = distance * sizes[own] / (sizes[own] - mass) * (1 - 1e-12)
             for c in range(len(centres)):
-                cost = _distance(X, i, centres, c) * sizes[c] / (sizes[c] + mass)
+                cost = row_distance(X, i, centres, c) * sizes[c] / (sizes[c] + mass)
                 if c != own and cost < least:
                     least, labels[i] = cost, c
             if labels[i] != own:

@@ -170,7 +170,7 @@ def _search(
         n, squares = _gather(sample, part, weights[s], stream)
         losses, least, descent = optima.losses[s], np.inf, 0
         for phase in range(4):
-            in_place = phase == _KNOWN or phase == _FINISHING  # noqa: SIM109
+            in_place = phase == _KNOWN or phase == _FINISHING
             patience = max(2 * k, kept) if starts and k > 2 else 0
             tries, done = kept if in_place else starts if phase == _RANDOM else patience, 0
             while done < tries:

@@ -45,7 +45,7 @@ def search_by_subsamples(
 
 
 def _importance(search: Search, points: Reals, copies: Integers, k: int, rng: Generator) -> Floats:
-    """A third for all rows alike, a third by distance from a rough fit's centres, and a third for each cluster alike."""
+    """Equal parts for all rows alike, for distance from a rough fit's centres, and for its clusters alike."""
     rows, masses = _drawn(np.sign(copies), np.ones(len(points)), subsample_size(k), k, rng)
     centres = search(points[rows], masses[None], Optima.blank(1, 1, k, points.shape[1]), _PILOT_STARTS, rng).centres
     least, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.intp)
