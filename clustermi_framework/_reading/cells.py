@@ -1,6 +1,8 @@
 """Reading a file for a plugin."""
 
 import os
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +15,7 @@ from clustermi_framework._reading.levels import found_levels
 from clustermi_framework._reading.matching import code_like
 from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.parsing import Parser
-from clustermi_framework._reading.sheet import Cells
+from clustermi_framework._reading.sheet import Cells, Sheet
 from clustermi_framework._reading.survey import table_of
 
 
@@ -26,8 +28,9 @@ def read_cells(path: str | os.PathLike[str], like: Sequence[Column] = ()) -> Tab
     ----------
     path : path
     like : sequence of Column
-        Columns that the file may hold, such as `table.columns`. Those that it holds are matched by name and coded
-        in the same way, so that their values compare with `table.values`.
+        Columns that the file may hold, such as `table.columns`. Those that it holds are matched by name, even
+        if another program has changed its case or punctuation. They come back as the same `Column`, so that their
+        values compare with `table.values`.
 
     Returns
     -------
@@ -43,11 +46,32 @@ def read_cells(path: str | os.PathLike[str], like: Sequence[Column] = ()) -> Tab
     spec = DataSpec()
     sheet, _ = read_sheet(Path(path), spec, [column.name for column in like])
     parser = Parser(sheet, spec)
-    known = {sheet.find(column.name): column for column in like}
+    known = _matched(sheet, like)
     columns = [
         _known(cells, known[cells], parser) if cells in known else _other(cells, parser) for cells in sheet.columns
     ]
     return table_of(columns, sheet.n)
+
+
+def _matched(sheet: Sheet, like: Sequence[Column]) -> dict[Cells, Column]:
+    """By name, or else by its letters and digits, as R, Stata and SAS rewrite the rest of a name."""
+    known = {cells: column for column in like if (cells := sheet.find(column.name))}
+    unmatched = [column for column in like if sheet.find(column.name) is None]
+    loose = defaultdict(list)
+    for cells in sheet.columns:
+        # The bookkeeping of the long formats, such as .id, is no rewritten name.
+        if cells not in known and not re.match(r"[._]\D", cells.name):
+            loose[_letters(cells.name)].append(cells)
+    wanted = Counter(_letters(column.name) for column in unmatched)
+    for column in unmatched:
+        key = _letters(column.name)
+        if len(loose[key]) == wanted[key] == 1:
+            known[loose[key][0]] = column
+    return known
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"^X(?=[\d._])|[\W_]", "", name).casefold()
 
 
 def _known(cells: Cells, column: Column, parser: Parser) -> Coded:
@@ -55,7 +79,7 @@ def _known(cells: Cells, column: Column, parser: Parser) -> Coded:
     if unseen:
         raise InputError(
             f"Column {column.name!r} of {parser.sheet.source} holds {unseen}, but its levels are "
-            f"{listing(map(repr, column.levels))}. Keep to these, or make a column of numbers numeric under `data.kinds`."
+            f"{listing(map(repr, column.levels))}. Keep to these, or make the column numeric under `data.kinds`."
         )
     return coded
 

@@ -1,6 +1,5 @@
 """Giving one column its kind and its values."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 
@@ -13,13 +12,12 @@ from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column, Kind
 from clustermi_framework._reading import judging
 from clustermi_framework._reading.levels import codes_among, found_levels
-from clustermi_framework._reading.numbers import is_gap, is_quantity, number, unit_of
+from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity, unit_of
 from clustermi_framework._reading.parsing import Parsed, Parser
-from clustermi_framework._reading.sheet import Cells, text_of
+from clustermi_framework._reading.sheet import Cells, objects, text_of
 
 _FEW_NUMBERS = 10
 _MANY_WORDS = 20
-_WITH_UNIT = re.compile(r"(.*\d) ?((?:[^\W\d_]|°)[^\d]{0,9})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,23 +38,26 @@ def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False) -> Cod
     if fault and not (may_be_constant and fault == judging.CONSTANT):
         return fault
     declared = spec.kinds.get(name)
+    if declared == "numeric":
+        parsed = as_numbers(parsed, parser)
+    elif (levels or declared) and declared != "categorical" and _only_gaps(parsed, levels):
+        parsed = parser.without_gaps(parsed)
+    if not parsed.observed.any():
+        return judging.EMPTY
+    coded: Coded | str
     if levels:
         coded = _with_listed_levels(parsed, parser, declared)
-    elif declared == "numeric":
-        coded = _numeric(as_numbers(parsed, parser))
     elif declared:
-        coded = _with_own_levels(parsed, declared, strictly=True)
+        coded = _numeric(parsed) if declared == "numeric" else _with_own_levels(parsed, declared, strictly=True)
     else:
-        inferred = _inferred(parsed, parser)
-        if isinstance(inferred, str):
-            return inferred
-        coded = inferred
-    return judging.CONSTANT if len(coded.column.levels) == 1 and not may_be_constant else coded
+        coded = _inferred(parsed, parser)
+    constant = isinstance(coded, Coded) and np.nanmin(coded.values) == np.nanmax(coded.values)
+    return judging.CONSTANT if constant and not may_be_constant else coded
 
 
 def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
     """A column that must be numeric, or a refusal that names the cells that are not."""
-    parsed = _without_unit(parser.without_gaps(parsed))
+    parsed = _without_unit(parser.without_gaps(parsed), parser)
     cells, where = parsed.cells, parser.sheet.where
     if parsed.words:
         raise InputError(
@@ -92,10 +93,12 @@ def _inferred(parsed: Parsed, parser: Parser) -> Coded | str:
             )
         return _with_own_levels(parsed, "categorical")
     parsed = as_numbers(parsed, parser)
-    fault = judging.without_variation(parsed) if parsed.words != {} or len(parsed.distinct) == 0 else None
-    if fault or (not sheet.bare and (fault := judging.fault_of_numbers(parsed, sheet.n))):
-        return fault
-    return _from_numbers(parsed)
+    return (not sheet.bare and judging.fault_of_numbers(parsed, sheet.n)) or _from_numbers(parsed)
+
+
+def _only_gaps(parsed: Parsed, levels: tuple[str, ...]) -> bool:
+    """Whether a column holds numbers, and no words but unlisted marks for a missing cell."""
+    return len(parsed.distinct) > 1 and all(is_gap(word) and word not in levels for word in parsed.words.values())
 
 
 def _from_numbers(parsed: Parsed) -> Coded:
@@ -135,8 +138,8 @@ def _is_text(parsed: Parsed) -> bool:
     others = len(words) - quantities
     if not values.size:
         # Measurements with their unit in every cell, unlike codes such as 12a or a few doses.
-        spaced = sum(is_quantity(word) and re.search("[ .,]", word) is not None for word in words)
-        return spaced <= _FEW_NUMBERS or others > len(words) / 10
+        parts = [found for found in map(quantity, words) if found and re.search("[ .,]", found[0])]
+        return len(parts) <= _FEW_NUMBERS or others > len(words) / 10 or len({part["unit"] for part in parts}) > 5
     repeated = parsed.count(parsed.observed & ~parsed.worded) >= 2 * values.size
     whole = bool((values == np.round(values)).all())
     if values.size + quantities <= _FEW_NUMBERS and repeated and whole:
@@ -154,9 +157,7 @@ def _is_rating(parsed: Parsed) -> bool:
 
 
 def _numeric(parsed: Parsed) -> Coded:
-    values = parsed.cells.by_row(parsed.numbers)
-    suspects = set(judging.suspected_codes(values[~np.isnan(values)]))
-    return Coded(Column(parsed.cells.name), values, tuple(map(text_of, sorted(suspects))))
+    return Coded(Column(parsed.cells.name), parsed.cells.by_row(parsed.numbers), judging.suspected_codes(parsed))
 
 
 def _with_own_levels(parsed: Parsed, kind: Kind, *, strictly: bool = False) -> Coded:
@@ -199,15 +200,15 @@ def _levelled(cells: Cells, levels: tuple[str, ...], codes: Floats, kind: Kind, 
     return Coded(Column(cells.name, kind if strictly or len(levels) > 2 else "binary", levels), cells.by_row(codes))
 
 
-def _without_unit(parsed: Parsed) -> Parsed:
+def _without_unit(parsed: Parsed, parser: Parser) -> Parsed:
     """The numbers of a column in which every cell ends in the same unit."""
     if not parsed.words or parsed.distinct.size:
         return parsed
-    parts = [_WITH_UNIT.fullmatch(word) for word in parsed.words.values()]
-    units = {part and part[2] for part in parts}
-    values = [number(part[1], thousands="") if part else math.nan for part in parts]
-    if len(units) > 1 or np.isnan(values).any():
+    parts = [found for found in map(quantity, parsed.words.values()) if found and not found["qualifier"]]
+    units = {part["unit"] for part in parts}
+    if len(parts) < len(parsed.words) or len(units) > 1:
         return parsed
+    values = parser(Cells(parsed.cells.name, objects(part["number"] for part in parts))).numbers
     record_warning(f"Column {parsed.cells.name!r} was read as numbers, without their unit {units.pop()!r}.")
     numbers = parsed.numbers.copy()
     numbers[list(parsed.words)] = values

@@ -19,6 +19,8 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
 _CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
+# Runs of bytes beyond ASCII, and the pairs that start most Japanese characters.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){2}")
 _SAMPLE_BYTES = 1_000_000
 
 
@@ -57,8 +59,9 @@ def encoding_of(data: bytes, source: str, declared: str | None, expected: Collec
     """The encoding of a table's file. The `expected` names help to tell code pages apart."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     encoding = marked or declared or evident_encoding(data)
-    if encoding is None:
+    if encoding is None and not _mostly_utf8(data):
         return _code_page(data, source, expected)
+    encoding = encoding or "utf-8"
     if not data.isascii() or encoding != "utf-8":
         decoded(data, encoding, source, "Save it again as UTF-8, or give its true encoding as `data.encoding`.")
     return encoding
@@ -71,6 +74,13 @@ def decoded(data: bytes, encoding: str, source: str, remedy: str) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"Line {line} of {source} is not valid {encoding.removesuffix('-sig')}. {remedy}") from None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether a UTF-8 file has a few stray bytes. Read in a code page, all its other accents would be garbled."""
+    text = data[:_SAMPLE_BYTES].decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(re.findall("[^\0-\x7f]", text)) - stray > 2 * stray
 
 
 def _code_page(data: bytes, source: str, expected: Collection[str]) -> str:
@@ -96,7 +106,7 @@ def _spelling(data: bytes, expected: Collection[str]) -> str | None:
 
 def _likeliest(data: bytes, words: list[bytes]) -> str:
     # Detectors stray on the few accents of a Western table, which stand alone among ASCII letters.
-    western = not any(re.search(rb"[\x80-\xff]{3}", word) for word in words)
+    western = not any(_NOT_WESTERN.search(word) for word in words)
     if western and _decodes(data, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes

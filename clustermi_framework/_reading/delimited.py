@@ -29,7 +29,9 @@ def read_delimited(data: bytes, source: str, spec: DataSpec, expected: Collectio
     encoding = encoding_of(data, source, spec.encoding, expected)
     text = _Text(data, encoding)
     start = "".join(islice(text.lines(), _SAMPLE_ROWS))
-    if "\0" in start or re.match(r"\s*(<(\?xml|!doctype|html|table)|\[\s*[\[{]|\{\s*\")", start, re.IGNORECASE):
+    if len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 50 or re.match(
+        r"\s*(<(\?xml|!doctype|html|table)|\[\s*[\[{]|\{\s*\")", start, re.IGNORECASE
+    ):
         raise InputError(f"{source} is not a table in a format that can be read. Save it as CSV or xlsx.")
     delimiter = spec.delimiter or text.declared or _sniffed(text, source)
     dialect = {"encoding": encoding.removesuffix("-sig"), "delimiter": delimiter}
@@ -42,14 +44,16 @@ class _Text:
     def __init__(self, data: bytes, encoding: str) -> None:
         self._data, self._encoding = data, encoding
         self.declared: str | None = None
+        # Fixed-width exports fill their cells up with NUL.
+        self._padded = b"\0" in data
         if declaration := _DECLARATION.fullmatch(next(self.lines())):
             self.declared = declaration[1]
 
     def lines(self) -> Iterator[str]:
         file = io.TextIOWrapper(io.BytesIO(self._data), self._encoding, newline=None)
         first = file.readline().lstrip("\ufeff")
-        yield "\n" if self.declared else first
-        yield from file
+        yield "\n" if self.declared else first.replace("\0", "")
+        yield from (line.replace("\0", "") for line in file) if self._padded else file
 
 
 def _rows(text: _Text, delimiter: str, source: str) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from clustermi_framework._base.arrays import Integers, Mask
 from clustermi_framework._base.errors import counted, listing
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.numbers import is_missing, is_number
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._reading.options import DataSpec, missing_codes
 from clustermi_framework._reading.sheet import Cells, Sheet, objects
 
 # Where a typical column has this many holes, a column without any is no accident.
@@ -41,7 +41,7 @@ def with_empty_rows(sheet: Sheet, empty: Integers, spec: DataSpec, *, padded: bo
 
 
 def _cases(sheet: Sheet, trailing: Mask, spec: DataSpec, padded: bool, blanks: bool) -> Mask:
-    holes = np.array([_holes(cells) for cells in sheet.columns])
+    holes = np.array([_holes(cells, missing_codes(spec, cells.name)) for cells in sheet.columns])
     full = [cells for cells, count in zip(sheet.columns, holes, strict=True) if not count]
     labels = [sheet.find(name) for name in (spec.id, spec.truth) if name]
     inner = int((~trailing).sum())
@@ -62,10 +62,12 @@ def _cases(sheet: Sheet, trailing: Mask, spec: DataSpec, padded: bool, blanks: b
     return ~trailing | likely
 
 
-def _holes(cells: Cells) -> int:
+def _holes(cells: Cells, codes: tuple[str, ...]) -> int:
     if cells.entries.dtype != object:
         return int(np.isnan(cells.entries).sum())
-    absent = [isinstance(entry, str) and is_missing(entry.strip()) for entry in cells.entries]
+    absent = [
+        isinstance(entry, str) and (is_missing(entry.strip()) or entry.strip() in codes) for entry in cells.entries
+    ]
     return int(cells.counts[absent].sum())
 
 

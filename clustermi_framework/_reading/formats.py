@@ -16,7 +16,7 @@ from clustermi_framework._reading.decoding import file_bytes
 from clustermi_framework._reading.delimited import read_delimited
 from clustermi_framework._reading.frames import sheet_from_pandas
 from clustermi_framework._reading.options import DataSpec, named_columns
-from clustermi_framework._reading.sheet import Sheet
+from clustermi_framework._reading.sheet import ROW_NAMES, Sheet
 from clustermi_framework._reading.statistical import read_statistical, with_typed_decimals
 from clustermi_framework._reading.workbook import read_workbook
 
@@ -104,6 +104,8 @@ def _refusing_damage(source: str, form: str) -> Iterator[None]:
 def _read_parquet(data: bytes, source: str) -> Sheet:
     table = import_module("pyarrow.parquet").ParquetFile(io.BytesIO(data)).read(use_threads=False)
     frame = table.to_pandas(integer_object_nulls=True, use_threads=False)
+    if frame.index.names == [None] and type(frame.index).__name__ != "RangeIndex":
+        frame = frame.rename_axis(ROW_NAMES)
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     sheet = sheet_from_pandas(frame, source)

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.table import Kind
 from clustermi_framework._reading.sheet import Cells, Sheet, coded_cells, distinct_names, objects
 
 _SOURCE = "the data"
+_POLARS_INTEGERS = {f"{sign}Int{bits}" for sign in ("", "U") for bits in (8, 16, 32, 64)}
 
 
 def sheet_from(data: Any) -> Sheet:
@@ -104,13 +106,13 @@ def _from_pandas(name: str, series: Any) -> Cells:
 
 def _from_polars(name: str, series: Any) -> Cells:
     dtype, family = series.dtype, series.dtype.base_type().__name__
-    if dtype.is_float():
+    if dtype.is_float() or (family in _POLARS_INTEGERS and not series.null_count()):
         return Cells(name, series.to_numpy())
     if family == "Enum":
         codes = series.to_physical().cast(int).fill_null(-1).to_numpy()
         return _from_categories(name, dtype.categories.to_list(), codes, True)
-    kind = "categorical" if family == "Categorical" else None
-    return replace(_from_values(name, series.to_list()), kind=kind, dates=dtype.is_temporal())  # type: ignore[arg-type]
+    kind: Kind | None = "categorical" if family == "Categorical" else None
+    return replace(_from_values(name, series.to_list()), kind=kind, dates=dtype.is_temporal())
 
 
 def _from_categories(name: str, categories: list[Any], codes: NDArray[Any], ordered: bool) -> Cells:

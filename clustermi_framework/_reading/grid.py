@@ -14,12 +14,14 @@ from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.empty_rows import with_empty_rows
 from clustermi_framework._reading.header import HEAD_ROWS, Row, find_header
-from clustermi_framework._reading.numbers import evident_decimal, is_missing, is_number
+from clustermi_framework._reading.numbers import is_ambiguous, is_missing, is_number
 from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.sheet import Cells, Coder, Sheet, check_width, distinct_names, text_of, tidy
 
 _BLOCK_CELLS = 50_000
 _MOST_NOTES = 10
+_WORKSHEET_COLUMNS = 16_384
+_FEW_VALUES = 50
 _NAN = dict.fromkeys(("", "NA", "N/A", "NULL", ".", "?", "#N/A"), "nan")
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|gesamt|summe):?", re.IGNORECASE)
 
@@ -36,11 +38,12 @@ def sheet_from_rows(
     start, named = find_header(head, source, spec, expected)
     first_line, body = head[start][0], head[start + named :]
     header = _header(head[start][1], body) if named else [""] * max(len(cells) for _, cells in body)
-    check_width(sum(map(bool, header)) if named else len(header), source)
+    # Margins of empty columns do not count, up to the width of a worksheet.
+    check_width(sum(map(bool, header)) if named and len(header) <= _WORKSHEET_COLUMNS else len(header), source)
 
     verbatim = {tidy(name) for name in (spec.id, spec.truth, *spec.levels) if name}
     points = "delimiter" in dialect and spec.decimal != "," and spec.thousands != "."
-    grid = _Grid(header, [points and named and tidy(name) not in verbatim for name in header], source)
+    grid = _Grid(header, [points and (named or not verbatim) and tidy(name) not in verbatim for name in header], source)
     grid.fill(_without_notes(chain(body, filled), head[start:], source), head[start][1] if named else None)
     lines = np.array(grid.lines, dtype=np.int64)
     dialect = {**dialect, "header": named and (first_line if start else True)}
@@ -50,12 +53,7 @@ def sheet_from_rows(
         record_warning(f"Blank lines in {source} were dropped. If they are missing cells, write NA in them.")
     least = 1 if len(header) == 1 or "sheet" in dialect else 2
     empty = [line for line, width in spacing.empty if line > first_line and width >= least]
-    padded = (
-        start > 0
-        or grid.noted
-        or len(sheet.columns) < len(header)
-        or any(line < first_line for line, _ in spacing.empty)
-    )
+    padded = start > 0 or len(sheet.columns) < len(header) or any(line < first_line for line, _ in spacing.empty)
     return with_empty_rows(sheet, np.array(empty, dtype=np.int64), spec, padded=padded, blanks=grid.blanks)
 
 
@@ -133,7 +131,7 @@ class _Grid:
         self._named = max((j + 1 for j, name in enumerate(header) if name), default=len(header))
         self._short: list[int] = []
         self.lines = array("q")
-        self.blanks = self.noted = False
+        self.blanks = False
 
     @property
     def points(self) -> bool:
@@ -141,11 +139,11 @@ class _Grid:
 
     def fill(self, rows: Iterator[Row], header: list[Any] | None) -> None:
         width, repeats = len(self._header), []
+        worded = width > 1 and any(name and not is_number(name) for name in self._header)
         while block := list(islice(rows, max(_BLOCK_CELLS // width, 200))):
-            if width > 1 and (found := [line for line, cells in block if cells == header]):
-                if not all(is_number(text_of(cell)) for cell in header or () if cell != ""):
-                    repeats += found
-                    block = [row for row in block if row[1] != header]
+            if worded and (found := [line for line, cells in block if cells == header]):
+                repeats += found
+                block = [row for row in block if row[1] != header]
             self.lines.extend([line for line, _ in block])
             even = [cells if len(cells) == width else self._evened(line, cells) for line, cells in block]
             for builder, cells in zip(self._builders, zip(*even, strict=True), strict=False):
@@ -214,5 +212,6 @@ class _Builder:
             numbers = np.fromiter(map(float, map(_NAN.get, block, block)), dtype=np.float64, count=len(block))
         except ValueError:
             return None
-        evident = self.points or evident_decimal(block[:20]) == "."
+        fractions = (text for text in block if "." in text and text != ".")
+        evident = self.points or (len(set(block)) > _FEW_VALUES and not all(map(is_ambiguous, fractions)))
         return numbers if evident and "_" not in "".join(block) else None

@@ -1,6 +1,6 @@
 """Finding the row of column names, below any title, or that there is none."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -24,8 +24,11 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
         if head[0][0] != spec.header:
             raise InputError(f"`data.header` is {spec.header}, but that line of {source} is empty. Count from 1.")
         return 0, True
-    view = _Head(head)
+    view = _Head(head, {code for codes in _code_lists(spec) for code in codes})
+    wanted = {tidy(name) for name in expected}
+    naming = [i for i, (_, cells) in enumerate(head[:_MOST_TITLES]) if wanted & set(map(tidy, map(text_of, cells)))]
     start = view.first_row()
+    start = next((i for i in naming if i >= start), start) if spec.header is not False else start
     if start:
         record_warning(
             f"{source} has a title above its table; line {listing(line for line, _ in head[:start])} was passed over. "
@@ -33,15 +36,24 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
         )
     if spec.header is not None:
         return start, spec.header
-    named = {tidy(name) for name in expected}.intersection(map(tidy, map(text_of, head[start][1])))
-    if named or view.holds_names(start):
+    if start in naming or view.holds_names(start):
         _refuse_second_header(view, start, head, source)
+        return start, True
+    if view.is_scale(start):
+        record_warning(
+            f"The numbers on line {head[start][0]} of {source} were taken for the names of its columns. "
+            "Set `data.header` to false if they are data, or to true to confirm."
+        )
         return start, True
     record_warning(
         f"{source} seems to have no header, as line {head[start][0]} looks like data. Its columns are called x0, x1 "
         "and so on. Set `data.header` to true if that line holds names, or to false to confirm."
     )
     return start, False
+
+
+def _code_lists(spec: DataSpec) -> Iterable[tuple[str, ...]]:
+    return spec.missing.values() if isinstance(spec.missing, dict) else [spec.missing]
 
 
 def _refuse_second_header(view: "_Head", start: int, head: Sequence[Row], source: str) -> None:
@@ -56,10 +68,10 @@ def _refuse_second_header(view: "_Head", start: int, head: Sequence[Row], source
 class _Head:
     """The first rows as a rectangle of texts, with missing cells blank."""
 
-    def __init__(self, head: Sequence[Row]) -> None:
+    def __init__(self, head: Sequence[Row], codes: Collection[str]) -> None:
         width = min(max(len(cells) for _, cells in head), _JUDGED_COLUMNS)
         self.typed = [[*map(text_of, cells[:width]), *[""] * (width - len(cells))] for _, cells in head]
-        self.rows = [["" if is_missing(text) else text for text in row] for row in self.typed]
+        self.rows = [["" if is_missing(text) or text in codes else text for text in row] for row in self.typed]
         self.numbers = [[bool(text) and is_number(text) for text in row] for row in self.rows]
         self.numeric = [j for j in range(width) if self._is_numeric(j)]
 
@@ -92,8 +104,6 @@ class _Head:
             return True
         if not self.numeric:
             return 2 * recurring <= len(texts)
-        if self._is_scale(i):
-            return True
         # A name above a column of a few levels is not one of them.
         levelled = [j for j in texts if len(below) >= 5 * len({other[j] for other in below})]
         return bool(levelled) and not recurring
@@ -123,15 +133,15 @@ class _Head:
             return False
         return bool(self.rows[i][first]) and not self.numbers[i][first] and not self._recurs(i, first)
 
-    def _is_scale(self, i: int) -> bool:
+    def is_scale(self, i: int) -> bool:
         """Whether a row's numbers are names: the 0, 1, 2 of a frame without names, years, or wavelengths."""
         columns = [j for j in self.numeric if self.numbers[i][j]]
         values = [number(self.rows[i][j]) for j in columns]
         steps = [high - low for low, high in pairwise(values)]
         if not steps or not all(step > 0 for step in steps):
             return False
-        if [self.rows[i][j] for j in columns] == [str(position) for position in range(len(columns))]:
-            return len(columns) > 3 or not all(self._recurs(i, j) for j in columns)
+        if [self.rows[i][j] for j in columns] == [str(j + int(values[0] == 1)) for j in range(len(columns))]:
+            return len(columns) > 2 + 2 * values[0] or not any(self._recurs(i, j) for j in columns[1:])
         below = [[number(row[j]) for row in self.rows[i + 1 :] if row[j]] for j in columns]
         apart = [
             bool(cells) and not min(cells) <= value <= max(cells) for value, cells in zip(values, below, strict=True)

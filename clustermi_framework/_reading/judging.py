@@ -6,7 +6,7 @@ import numpy as np
 
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._reading.parsing import Parsed, level_key
-from clustermi_framework._reading.sheet import ROW_NAMES
+from clustermi_framework._reading.sheet import ROW_NAMES, text_of
 
 EMPTY = "has no observed cell"
 CONSTANT = "is constant"
@@ -21,14 +21,21 @@ _ID_NAME = re.compile(
     rf"[\W_]?(id|no\.?|nr\.?|num|number|names?)|unnamed: 0|{ROW_NAMES}|subject|participant|respondent|_n)|.*[a-z]I[Dd]"
 )
 _COUNTER_NAME = re.compile(r"(?i)index|idx|obs|case|patient|record|no\.?|nr\.?|#|\.\.\.1")
+_NO_ANSWER = re.compile(r"(?i)refus|know|missing|applicable|answer|response|\b(n/?a|dk)\b")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?( ?(z|utc|gmt|[-+]\d\d:?\d\d))?"
-_DAY = (
-    r"\d{4}([-/.] ?)\d\d?[-/.] ?\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(\d\d){1,2}|(19|20)\d\d[-/](0\d|1[012])|\d{4}年\d\d?月\d\d?日"
-    rf"|\d\d?(st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*(\d\d){{1,2}}|([a-z]{{3,9}},? )?{_MONTH} \d\d?(st|nd|rd|th)?,? \d{{4}}"
+_DAY = "|".join(
+    [
+        r"\d{4}[-/.] ?\d\d?[-/.] ?\d\d?",
+        r"\d\d?[-/.] ?\d\d?[-/.] ?(\d\d){1,2}",
+        r"(19|20)\d\d[-/](0\d|1[012])",
+        r"\d{4}年\d\d?月\d\d?日",
+        rf"\d\d?(st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*(\d\d){{1,2}}",
+        rf"([a-z]{{3,9}},? )?{_MONTH} \d\d?(st|nd|rd|th)?,? \d{{4}}",
+    ]
 )
 _DATE = re.compile(rf"({_DAY})(,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
-_CODES = [sign * int(digits) for sign in (-1, 1) for digit in "9876" for digits in (digit * 2, digit * 3, digit * 4)]
+_CODES = [sign * int(digits) for sign in (-1, 1) for digit in "987" for digits in (digit * 2, digit * 3, digit * 4)]
 _CODES += [-1, -7, -8, -9, -97, -98, -998, -99.9, -999.9, -99999, 9, 97, 98, 99.9, 997, 998, 999.9, 9998, 99999, 999999]
 
 
@@ -47,7 +54,7 @@ def fault_of_numbers(parsed: Parsed, n: int) -> str | None:
     unique = len(values) == observed
     if _ID_NAME.fullmatch(name) and (unique or len(values) > 10):
         return IDENTIFIER
-    if unique and observed == n and _is_counter(parsed, n):
+    if unique and observed >= 0.9 * n and _is_counter(parsed, observed):
         return IDENTIFIER
     # Leading zeros mark codes, unless they pad a few small numbers such as months.
     padded = (isinstance(entry, str) and re.fullmatch(r"0\d\d+", entry.strip()) for entry in parsed.cells.entries[:200])
@@ -72,11 +79,18 @@ def fault_of_texts(parsed: Parsed, n: int) -> str | None:
     return FREE_TEXT if many else None
 
 
-def suspected_codes(values: Floats) -> list[float]:
-    """The customary codes for a missing cell that stand apart from the other observed values."""
+def suspected_codes(parsed: Parsed) -> tuple[str, ...]:
+    """The numbers of a column that may be codes for a missing cell, by their labels or by where they lie."""
+    values = parsed.cells.by_row(parsed.numbers)
+    labelled = [code for code, label in parsed.cells.labels.items() if _NO_ANSWER.search(label)]
+    suspects = [code for code in labelled if not isinstance(code, str) and code in parsed.distinct]
+    return tuple(map(text_of, sorted({*suspects, *_outlying_codes(values[~np.isnan(values)])})))
+
+
+def _outlying_codes(values: Floats) -> list[float]:
     distinct, counts = np.unique(values, return_counts=True)
     coded = np.isin(distinct, _CODES)
-    # Of the codes, the outermost alone are left out of the rest: 98 and 99 may come together.
+    # All the codes are left out of the rest, as 98 and 99 may come together.
     inner = np.flatnonzero(~coded)
     if inner.size < 2:
         return []
@@ -84,7 +98,7 @@ def suspected_codes(values: Floats) -> list[float]:
     suspects = []
     for code, count in zip(distinct[coded].tolist(), counts[coded].tolist(), strict=True):
         if code < 0 <= low:
-            stands_apart = code < -1 or (count > 1 and high > 10 and count > counts[inner[0]] / 2)
+            stands_apart = code < -1 or (count > 1 and (low >= 1 or (high > 10 and count > counts[inner[0]] / 2)))
         elif code == 9:
             stands_apart = high <= 5 and low >= 0 and count > 1 and not coded[distinct > 9].size
         else:
@@ -98,6 +112,7 @@ def suspected_codes(values: Floats) -> list[float]:
 
 def _is_counter(parsed: Parsed, n: int) -> bool:
     values, rows = parsed.distinct, parsed.cells.by_row(parsed.numbers)
+    rows = rows[~np.isnan(rows)]
     if _COUNTER_NAME.fullmatch(parsed.cells.name) and (np.diff(rows) > 0).all():
         return True
     # Measurements this close together would tie about n² / 2 / range times; no tie at all has a chance of e^-10.

@@ -31,7 +31,8 @@ def found_levels(parsed: Parsed, *, ordered: bool = False) -> tuple[tuple[str, .
     for position, text in texts.items():
         spellings[level_key(text)][text] += int(parsed.cells.counts[position])
     _warn_of_merging(parsed.cells.name, [sorted(counts) for counts in spellings.values() if len(counts) > 1])
-    keys = list(spellings) if ordered else sorted(spellings, key=_naturally)
+    _warn_of_near_twins(parsed.cells.name, spellings)
+    keys = list(spellings) if ordered and len(spellings) > 2 else sorted(spellings, key=_naturally)
     code_of = {key: code for code, key in enumerate(keys)}
     codes = np.full(len(parsed.numbers), np.nan)
     codes[positions] = [code_of[level_key(text)] for text in texts.values()]
@@ -72,10 +73,22 @@ def _naturally(key: str) -> tuple[list[tuple[str, int]], str]:
     return [(word, int(digits or -1)) for word, digits in parts], key
 
 
+def _warn_of_near_twins(name: str, spellings: dict[str, Counter[str]]) -> None:
+    alike = defaultdict(list)
+    for key, counts in spellings.items():
+        if re.search(r"[^\W\d]{2}", key):
+            alike[re.sub(r"[ _]|[.,;:!]+$|(?<=[^\W\d])-(?=[^\W\d])", "", key)].append(repr(min(counts)))
+    if twins := [" and ".join(texts) for texts in alike.values() if len(texts) > 1]:
+        record_warning(
+            f"In column {name!r}, the levels {listing(twins, 3)} differ only in punctuation and were kept apart. "
+            "If they are one level, spell them alike."
+        )
+
+
 def _warn_of_merging(name: str, merged: list[list[str]]) -> None:
     if merged:
         shown = listing((" = ".join(map(repr, spellings)) for spellings in merged), 3)
         record_warning(
-            f"In column {name!r}, texts that differ only in case were read as one level: {shown}. "
+            f"In column {name!r}, texts that differ only in case or form were read as one level: {shown}. "
             "To keep them apart, list them under `data.levels`."
         )

@@ -21,7 +21,10 @@ _DRESSED = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])? ?(?:(?P<currency>{_CURRENCY}) ?(?P<inner>-)?)?"
     rf"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][-+]?\d+)?)(?P<behind>-)? ?(?P<unit>%|{_CURRENCY})?(?(open)\))"
 )
-_QUANTITY = re.compile(r"(?:[<>≤≥~≈±]=?|ca?\.|approx\.?)? ?[-+]?[.,]?\d[\d.,]* ?(?:[^\W\d_]|[°*+?%/²³])*")
+_QUANTITY = re.compile(
+    r"(?P<qualifier>[<>≤≥~≈±]=?|ca?\.|approx\.?)? ?(?P<number>[-+−]?[.,]?\d[\d.,]*) ?"
+    r"(?P<unit>(?:[^\W\d_]|[°*+?%/²³])*)"
+)
 _LONGEST = 400
 _VOTERS = 300
 
@@ -38,7 +41,13 @@ def is_gap(text: str) -> bool:
 
 def is_quantity(text: str) -> bool:
     """Whether a text is a number with a qualifier or a unit, as <0.5 and 12 kg are."""
-    return len(text) < 30 and _QUANTITY.fullmatch(text) is not None
+    return quantity(text) is not None
+
+
+def quantity(text: str) -> re.Match[str] | None:
+    """The `qualifier`, the `number` and the `unit` of such a text."""
+    parts = _QUANTITY.fullmatch(text) if len(text) < 30 else None
+    return parts if parts and is_number(parts["number"]) else None
 
 
 def is_number(text: str) -> bool:

@@ -1,6 +1,7 @@
 """Sorting a column's entries into numbers, words and missing cells."""
 
 import math
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from clustermi_framework._reading.sheet import Cells, Sheet, text_of, tidy, ungu
 
 _OTHER_MARK = {".": ",", ",": "."}
 _SAMPLE = 50
+_MOST_JUDGED = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Parsed:
 
 def level_key(text: str) -> str:
     """What the spellings of one level have in common."""
-    return tidy(unguarded(text)).casefold()
+    return tidy(unicodedata.normalize("NFKC", unguarded(text))).casefold()
 
 
 class Parser:
@@ -65,7 +67,7 @@ class Parser:
 
     def __init__(self, sheet: Sheet, spec: DataSpec, likely_decimal: str | None = None) -> None:
         self.sheet, self.spec, self._likely_decimal = sheet, spec, likely_decimal
-        self.decimals: set[str] = set()
+        self.decimals = {"."} if sheet.points else set()
 
     def __call__(self, cells: Cells, levels: Collection[str] = ()) -> Parsed:
         """Parse a column, in which known `levels` are never taken for missing cells."""
@@ -81,9 +83,10 @@ class Parser:
         if len(words) == len(parsed.words):
             return parsed
         rest = replace(parsed, words=words)
+        gaps = self.sheet.where(parsed.cells, parsed.worded & ~rest.worded, 3)
         record_warning(
-            f"Column {parsed.cells.name!r} holds numbers, and {self.sheet.where(parsed.cells, parsed.worded & ~rest.worded, 3)}"
-            " was read as missing. List such codes under `data.missing` to confirm, or correct the cells."
+            f"Column {parsed.cells.name!r} holds numbers, and {gaps} was read as missing. "
+            "List such codes under `data.missing` to confirm, or correct the cells."
         )
         return rest
 
@@ -118,35 +121,45 @@ class Parser:
         )
 
     def _decimal(self, name: str, texts: list[str]) -> str:
-        decimal = self.spec.decimal or _OTHER_MARK.get(self.spec.thousands or "")
-        if not decimal and not _mostly_numbers(texts):
-            return evident_decimal(texts[:_SAMPLE]) or "."
-        decimal = decimal or evident_decimal(texts)
-        if not decimal:
-            example = next(filter(is_ambiguous, texts), None)
-            if example is None:
-                return "."
-            decimal = self._sheet_decimal or self._likely_decimal or self._customary_decimal(name, example, texts)
-        self.decimals.add(decimal)
-        return decimal
+        if declared := self.spec.decimal or _OTHER_MARK.get(self.spec.thousands or ""):
+            return declared
+        if not _mostly_numbers(texts):
+            return evident_decimal(texts[:_MOST_JUDGED]) or "."
+        decimal = evident_decimal(texts)
+        if decimal == "," and "." in self._sheet_decimals:
+            record_warning(
+                f"Column {name!r} was read with decimal commas, though others have decimal points. "
+                "If its cells are lists of codes, make it categorical under `data.kinds`."
+            )
+        if decimal is None and (example := next(filter(is_ambiguous, texts), None)):
+            decimal = self._undecided_decimal(name, example, texts)
+        if decimal:
+            self.decimals.add(decimal)
+        return decimal or "."
 
     @cached_property
-    def _sheet_decimal(self) -> str | None:
-        """The decimal mark on which the columns that show one agree."""
+    def _sheet_decimals(self) -> set[str]:
+        """The decimal marks that the columns show."""
         marks = {"."} if self.sheet.points else set()
         for cells in self.sheet.columns:
-            texts = [entry.strip() for entry in cells.entries[: 20 * _SAMPLE] if isinstance(entry, str)]
+            texts = [entry.strip() for entry in cells.entries[:_MOST_JUDGED] if isinstance(entry, str)]
             if _mostly_numbers(texts) and (mark := evident_decimal(texts)):
                 marks.add(mark)
-        return marks.pop() if len(marks) == 1 else None
+        return marks
 
-    def _customary_decimal(self, name: str, example: str, texts: list[str]) -> str:
-        """Settle a column whose every mark has three digits behind it, in a file that shows no other."""
+    def _undecided_decimal(self, name: str, example: str, texts: list[str]) -> str:
+        """Settle a column whose every mark has three digits behind it."""
         mark, delimiter = "." if "." in example else ",", self.sheet.dialect.get("delimiter", ",")
+        if self.spec.thousands is not None:
+            return mark
+        if len(self._sheet_decimals) == 1:
+            return min(self._sheet_decimals)
+        if self._likely_decimal:
+            return self._likely_decimal
         custom = "," if delimiter == ";" else "."
         doubt = (
             f"In column {name!r}, {example} is {text_of(number(example))} with a decimal point and "
-            f"{text_of(number(example, ','))} with a decimal comma, and {self.sheet.source} does not show which it uses."
+            f"{text_of(number(example, ','))} with a decimal comma, and nothing else shows which is meant."
         )
         # Where every number has the mark, a wrong choice only rescales the column.
         mixed = any(mark not in text and abs(number(text)) > 0 for text in texts)
@@ -158,7 +171,7 @@ class Parser:
 
 
 def _mostly_numbers(texts: list[str]) -> bool:
-    sample = [text for text in texts[:_SAMPLE] if not is_missing(text)]
+    sample = [text for text in texts[:_SAMPLE] if not (is_missing(text) or is_gap(text))]
     return 2 * sum(map(is_number, sample)) >= len(sample)
 
 

@@ -28,11 +28,13 @@ class Partitions(NamedTuple):
 
 def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
     """Read a table whose labels are any texts or numbers."""
-    spec = DataSpec(id=id_column, empty_rows=None)
+    spec = DataSpec(id=id_column, empty_rows="drop")
     with recording() as records:
         sheet, sha256 = read_sheet(path, spec)
         if sheet.n < 2:
             raise InputError(f"{sheet.source} has {counted(sheet.n, 'row')} of labels. Give at least 2.")
+        if "empty_rows" in sheet.dialect:
+            record_warning(f"Rows of {sheet.source} without any label were dropped as spacing.")
         parser = Parser(sheet, spec, likely_decimal=".")
         ids = _named(sheet, id_column) if id_column else None
         columns = [parser(cells) for cells in sheet.columns if cells is not ids]
@@ -71,6 +73,8 @@ def _labels(parsed: Parsed, sheet: Sheet) -> NDArray[np.int32]:
             f"Partition {cells.name!r} of {sheet.source} has a missing label: {sheet.where(cells, ~parsed.observed)}. "
             "Give every row a label, or remove the row or the column."
         )
+    if not parsed.words:
+        return cells.by_row(np.searchsorted(parsed.distinct, parsed.numbers).astype(np.int32))
     # Case matters here: a and A may be different clusters.
     labels = [parsed.words.get(position, value) for position, value in enumerate(parsed.numbers.tolist())]
     return cells.by_row(Coder()(labels).astype(np.int32))

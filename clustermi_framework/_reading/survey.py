@@ -33,10 +33,9 @@ def survey(sheet: Sheet, spec: DataSpec, sha256: str) -> Survey:
     """Infer the kinds of the columns in use, and set aside those that cannot be used."""
     _check_names(sheet, spec)
     if sheet.n < 2:
-        raise InputError(
-            f"There {'is' if sheet.n == 1 else 'are'} only {counted(sheet.n, 'row')} of data in {sheet.source} "
-            f"(n_samples = {sheet.n}). Give a table of at least 2 rows."
-        )
+        # scikit-learn's checks look for these words.
+        samples = "" if sha256 else f" (n_samples = {sheet.n})"
+        raise InputError(f"Found {counted(sheet.n, 'row')} of cases in {sheet.source}{samples}. Give at least 2.")
     spec = as_in(sheet, spec)
     parser = Parser(sheet, spec)
     used, set_aside = _code_columns(parser)

@@ -1,6 +1,8 @@
 """The rows of an Excel workbook."""
 
 import io
+import re
+import zipfile
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -12,6 +14,8 @@ from clustermi_framework._reading.header import HEAD_ROWS, Row
 from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.sheet import Sheet, tidy
 
+_UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
 
 def read_workbook(openpyxl: Any, data: bytes, source: str, spec: DataSpec, expected: Collection[str]) -> Sheet:
     """The table on one sheet. Formulas give the values that were last computed."""
@@ -20,6 +24,7 @@ def read_workbook(openpyxl: Any, data: bytes, source: str, spec: DataSpec, expec
         # Some programs record a wrong size, and the library would stop there.
         worksheet.reset_dimensions()
     chosen = _first_table(book.worksheets, source, expected) if spec.sheet is None else _named(book, source, spec.sheet)
+    _warn_of_formulas(data, source)
     return sheet_from_rows(_rows(chosen), source, spec, expected, {"sheet": chosen.title})
 
 
@@ -53,14 +58,39 @@ def _first_table(worksheets: list[Any], source: str, expected: Collection[str]) 
     return chosen
 
 
+def _warn_of_formulas(data: bytes, source: str) -> None:
+    """A program that writes formulas need not compute them, and the library then reports empty cells."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
+        if any(b"</f>" in part and _UNCOMPUTED.search(part) for part in parts):
+            record_warning(
+                f"{source} has formulas that were never computed, which are read as missing cells. "
+                "Open it in a spreadsheet program and save it again."
+            )
+
+
+def _entry(cell: Any) -> str | float:
+    """A cell as a CSV export would show it, but for rounding: 12% is 12, and 7 in the format 000 is 007."""
+    entry = entry_of(cell.value)
+    if isinstance(entry, str):
+        return entry
+    form = cell.number_format
+    if "%" in re.sub(r'"[^"]*"|\\.', "", form):
+        return float(f"{100 * entry:.15g}")
+    return str(entry).zfill(len(form)) if isinstance(entry, int) and re.fullmatch("00+", form) else entry
+
+
 def _rows(worksheet: Any) -> Iterator[Row]:
-    rows = [[entry_of(cell) for cell in row] for row in worksheet.iter_rows(values_only=True)]
-    for cells in rows:
+    rows, written = [], 0
+    for row in worksheet.iter_rows():
+        cells = [_entry(cell) for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
-    # Rows that were only ever formatted run on below a table, and no file shows where its last case was.
-    while rows and not rows[-1]:
-        rows.pop()
+        rows.append(cells)
+        # Below the table, pandas writes a case with no observed cell as empty texts; formatting leaves empty numbers.
+        if cells or any(cell.data_type != "n" for cell in row):
+            written = len(rows)
+    del rows[written:]
     width = max(map(len, rows), default=0)
     for line, cells in enumerate(rows, start=1):
         yield line, cells + [""] * (width - len(cells))

@@ -24,7 +24,7 @@ _SCALARS = {
     "merge": r"<<",
 }
 _FILE_ENDINGS = "csv|tsv|tab|txt|dat|xlsx|xlsm|xls|parquet|pq|sav|zsav|dta|sas7bdat|xpt"
-_QUOTED = re.compile(r'"(?:[^"\\\n]|\\.)*"')
+_QUOTED = re.compile(r'"(?:[^"\\\n]|\\.)*"?')
 _PATH = re.compile(rf'"(?:[A-Za-z]:\\.*|.*\.(?:{_FILE_ENDINGS}))"', re.IGNORECASE)
 # Programs write a backslash as two, a slash as \/ and letters beyond ASCII as \u00e9; people write one backslash.
 _PROGRAM_ESCAPE = re.compile(r'\\(?:[\\/"]|u[0-9a-fA-F]{4})')
