@@ -9,14 +9,14 @@ from pathlib import Path
 from types import ModuleType
 
 import pluggy
+from pydantic import PydanticUndefinedAnnotation, PydanticUserError
 
 from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._methods import hooks
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.stages import STAGES
 
-# A spec gives these keys their own meaning beside a method's options.
-_RESERVED_OPTIONS = ("name", "label")
+_BENEATH_PLUGINS = {"clustermi_framework", "numba", "numpy", "pandas", "pluggy", "pydantic", "scipy", "sklearn"}
 
 
 def offered_by(plugin: object) -> list[type[Method]]:
@@ -45,16 +45,25 @@ def offered_by(plugin: object) -> list[type[Method]]:
 
 def vetted(cls: object, *bases: type[Method]) -> type[Method]:
     """The class, if it is a whole method of one of the given stages."""
+    if isinstance(cls, Method):
+        raise InputError(f"Give the class {type(cls).__name__}, not an object of it.")
     if not (isinstance(cls, type) and issubclass(cls, bases)):
         raise InputError(f"{cls!r} is not a subclass of {' or '.join(base.__name__ for base in bases)}.")
+    if "name" in cls.model_fields:
+        raise InputError(f'{cls.__name__} makes its name an option. Write it without a type: name = "my-method"')
     name = getattr(cls, "name", None)
     if not isinstance(name, str) or not name:
         raise InputError(f'{cls.__name__} has no name. Add a line such as: name = "my-method"')
     if inspect.isabstract(cls):
         raise InputError(f"{cls.__name__} does not implement {', '.join(sorted(cls.__abstractmethods__))}.")
-    for option in _RESERVED_OPTIONS:
-        if option in cls.model_fields:
-            raise InputError(f"{cls.__name__} has an option called {option!r}, which specs reserve. Rename it.")
+    if "label" in cls.model_fields:
+        raise InputError(f"{cls.__name__} has an option called 'label', which specs reserve. Rename it.")
+    try:
+        # Left until first use, a faulty option would break what reads every method, such as the JSON Schema.
+        cls.model_rebuild()
+    except (PydanticUserError, PydanticUndefinedAnnotation) as error:
+        cause = error.message.splitlines()[0].rstrip(".")
+        raise InputError(f"{cls.__name__} has an option of a type that cannot be used: {cause}.") from error
     return cls
 
 
@@ -85,6 +94,9 @@ def explained(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    # The author looks for a line of the plugin, and not for one deep in a library that the plugin called.
+    frames = [frame for frame in frames if _BENEATH_PLUGINS.isdisjoint(Path(frame.filename).parts)] or frames
     located = frames and not isinstance(error, SyntaxError)
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if located else ""
-    return f"{type(error).__name__}: {str(error).rstrip('.')}{place}."
+    text = " ".join(str(error).split()).rstrip(".")
+    return f"{type(error).__name__}{': ' if text else ''}{text}{place}."

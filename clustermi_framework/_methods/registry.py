@@ -1,5 +1,7 @@
 """The methods known to this process, by stage and name, and where each came from."""
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -70,7 +72,8 @@ class Registry:
         if not path.is_file():
             raise InputError(f"The plugin file {path} does not exist. Check the path given to --plugin.")
         try:
-            offered = offered_by(import_file(path))
+            with redirect_stdout(sys.stderr):
+                offered = offered_by(import_file(path))
         except (Exception, SystemExit) as error:
             raise InputError(f"The plugin file {path} failed to load. {explained(error)}") from error
         for cls in offered:
@@ -81,7 +84,9 @@ class Registry:
         """Load an installed plugin. Its faults are noted, and stop nothing that does not use it."""
         origin, version = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
         try:
-            offered = offered_by(point.load())
+            # What a plugin prints on import must not end up among the results of a run that does not use it.
+            with redirect_stdout(sys.stderr):
+                offered = offered_by(point.load())
         except (Exception, SystemExit) as error:
             self.problems.append(
                 f"The plugin {point.name!r} of package {origin} failed to load. {explained(error)} "

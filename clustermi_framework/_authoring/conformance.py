@@ -1,0 +1,200 @@
+"""Does a method keep its contract? Each check calls it on small tables, and says what it found."""
+
+import copy
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._authoring.specimens import GROUPS, specimen
+from clustermi_framework._authoring.trials import Trial, trials_of
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.records import recording
+from clustermi_framework._base.table import KINDS, Table
+from clustermi_framework._methods.loading import explained
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.naming import resolve
+from clustermi_framework._methods.returns import ContractError
+from clustermi_framework._methods.stages import Classifier, Clusterer, Imputer
+
+_FLAGS = ("releases_gil", "depends_on_k", "leaves_missing", "takes_missing")
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """`detail` says what went wrong, and is empty if the check passed."""
+
+    name: str
+    passed: bool
+    detail: str = ""
+
+
+def check_results(method: Method, table: Table | None = None) -> list[CheckResult]:
+    """Run every check that applies. A method that serves only a certain table can be tried on that `table`.
+
+    Checks that could not be run, because an earlier one found the method unusable, are left out. A method that
+    refuses every table raises `InputError`.
+    """
+    with recording(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return list(_results(method, table))
+
+
+def _results(method: Method, given: Table | None) -> Iterator[CheckResult]:
+    yield (declared := _outcome("declarations", partial(_well_declared, method)))
+    if not declared.passed:
+        return
+    tables = _accepted(method, given)
+    yield (ran := _outcome("runs", partial(_runs, method, tables[0])))
+    if not ran.passed:
+        return
+    trials = trials_of(method, tables[0])
+    for name in dict.fromkeys(name for trial in trials for name in trial.rules):
+        yield _outcome(name, partial(_obeys, method, trials, name))
+    yield _outcome("inputs not modified", partial(_leaves_inputs, method, trials))
+    yield (repeated := _outcome("same seed, same result", partial(_repeats, method, trials)))
+    yield _outcome("fit for a worker", partial(_travels, method, trials if repeated.passed else []))
+    if not getattr(method, "depends_on_k", True) and repeated.passed:
+        yield _outcome("declared depends_on_k", partial(_ignores_k, method, trials[0]))
+    if getattr(method, "takes_missing", False):
+        yield _outcome("declared takes_missing", lambda: _obeys(method, trials_of(method, tables[0], holes=True)))
+    if tables[1:] and isinstance(method, Imputer | Clusterer | Classifier):
+        yield _outcome("declared kinds", partial(_takes_its_kinds, method, tables[1:]))
+
+
+def _outcome(name: str, check: Callable[[], object]) -> CheckResult:
+    try:
+        check()
+    except (Exception, SystemExit) as error:
+        return CheckResult(name, False, f"It {_fault(error)}")
+    return CheckResult(name, True)
+
+
+def _fault(error: BaseException) -> str:
+    if isinstance(error, ContractError):
+        return f"{error}."
+    return f"refused the job. {error}" if isinstance(error, InputError) else f"raised {explained(error)}"
+
+
+def _well_declared(method: Method) -> None:
+    if isinstance(method.kinds, str) or not method.kinds or not set(method.kinds) <= set(KINDS):
+        raise ContractError(f"declares kinds = {method.kinds!r}, which must be a tuple of some of {KINDS}")
+    for flag in _FLAGS:
+        if not isinstance(getattr(method, flag, False), bool):
+            raise ContractError(f"declares {flag} = {getattr(method, flag)!r}, which must be True or False")
+    if not method.memory(1_000, 10) >= 0:
+        raise ContractError("declares a need of memory below 0")
+    if isinstance(method, Clusterer):
+        if method.encoding not in ("famd", "gower"):
+            raise ContractError(f"declares encoding = {method.encoding!r}, which must be 'famd' or 'gower'")
+        try:
+            resolve(Classifier, method.classifier)
+        except InputError as error:
+            raise ContractError(f"declares a classifier that cannot be used. {str(error).rstrip('.')}") from None
+
+
+def _accepted(method: Method, given: Table | None) -> list[Table]:
+    """Of one table for each kind that the method declares and a mixed one, those that it does not refuse."""
+    kinds = [kind for kind in KINDS if kind in method.kinds]
+    mixtures = [[kind] for kind in kinds] + ([kinds] if len(kinds) > 1 else [])
+    accepted, refusals = [], []
+    for table in [given] if given else map(specimen, mixtures):
+        with suppress(Exception, SystemExit):  # a fault in `check` is no refusal, and is found when the method runs
+            try:
+                method.check(table, GROUPS)
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+        accepted.append(table)
+    if not accepted:
+        raise InputError(f"It refuses every table that it was offered. {refusals[0]}")
+    return accepted
+
+
+def _runs(method: Method, table: Table) -> None:
+    method.check(table, GROUPS)
+    for trial in trials_of(method, table):
+        _call(method, trial)
+
+
+def _call(method: Method, trial: Trial, arguments: tuple[Any, ...] | None = None, k: int | None = None) -> Any:
+    """The trial's result, always from the same seed, and by default on copies of its arguments."""
+    returned = trial.run(method, *(arguments or _copies(trial)), k or trial.k, np.random.default_rng(0))
+    return copy.deepcopy(returned)
+
+
+def _copies(trial: Trial) -> tuple[Any, ...]:
+    return tuple(
+        Table(given.values.copy(), given.columns) if isinstance(given, Table) else copy.copy(given)
+        for given in trial.arguments
+    )
+
+
+def _obeys(method: Method, trials: list[Trial], only: str | None = None) -> None:
+    for trial in trials:
+        if rules := [rule for name, rule in trial.rules.items() if only in (name, None)]:
+            returned = _call(method, trial)
+            for rule in rules:
+                rule(returned)
+
+
+def _leaves_inputs(method: Method, trials: list[Trial]) -> None:
+    for trial in trials:
+        arguments = _copies(trial)
+        _call(method, trial, arguments)
+        if not _same(arguments, trial.arguments):
+            raise ContractError("changed an array that it was given. Work on a copy")
+
+
+def _repeats(method: Method, trials: list[Trial]) -> None:
+    # Several calls, since a few labels can agree by chance.
+    for trial in trials:
+        first = _call(method, trial)
+        if not all(_same(first, _call(method, trial)) for _ in range(3)):
+            raise ContractError("gave two results for one seed. Take all randomness from rng, and keep no state")
+
+
+def _travels(method: Method, trials: list[Trial]) -> None:
+    import cloudpickle
+
+    try:
+        arrived = cloudpickle.loads(cloudpickle.dumps(method))
+    except Exception as error:
+        raise ContractError(
+            f"cannot be pickled for a worker: {explained(error)} Open files, locks and the like inside the call"
+        ) from None
+    if not all(_same(_call(method, trial), _call(arrived, trial)) for trial in trials):
+        raise ContractError("gave another result after being pickled for a worker")
+
+
+def _ignores_k(method: Method, trial: Trial) -> None:
+    if not all(_same(_call(method, trial), _call(method, trial, k=k)) for k in (2, GROUPS + 2)):
+        raise ContractError("declares depends_on_k = False, but its result changes with k")
+
+
+def _takes_its_kinds(method: Method, tables: list[Table]) -> None:
+    for table in tables:
+        try:
+            _obeys(method, trials_of(method, table))
+        except (Exception, SystemExit) as error:
+            kinds = ", ".join(dict.fromkeys(column.kind for column in table.columns))
+            raise ContractError(
+                f"fails on {kinds} columns: it {_fault(error)} "
+                'Mend that, or declare the kinds that it takes, as in kinds = ("numeric",)'
+            ) from None
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Whether two results or arguments are equal, up to rounding, with NaN equal to NaN."""
+    if isinstance(first, Table):
+        return _same(first.values, second.values) and _same(first.missing, second.missing)
+    if isinstance(first, list | tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    a, b = np.asarray(first), np.asarray(second)
+    if a.dtype.kind == b.dtype.kind == "f" and a.shape == b.shape:
+        return bool(np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True))
+    return bool(np.array_equal(a, b))

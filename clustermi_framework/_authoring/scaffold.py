@@ -1,0 +1,69 @@
+"""Writing a new plugin package, which works and passes its test as it stands."""
+
+import re
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._methods.hooks import HOOKS
+from clustermi_framework._methods.registry import registry
+from clustermi_framework._methods.stages import STAGES
+
+_PREFIX = "clustermi-"
+# The packages with these names would hide our own.
+_OURS = ("framework", "plugins")
+
+
+def method_name(name: str) -> str:
+    """What specs will call the method of the package `name`."""
+    method = name.lower().replace("_", "-").removeprefix(_PREFIX)
+    if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", method) or len(method) > 60 or method in _OURS:
+        raise InputError(
+            f"{name!r} cannot name a plugin. Use letters, digits and hyphens, beginning with a letter, as in my-method."
+        )
+    return method
+
+
+def scaffold(name: str, folder: Path, stage: str) -> list[Path]:
+    """Write the package into `folder`, and return its files. Nothing is ever overwritten."""
+    method = method_name(name)
+    if stage not in STAGES:
+        raise InputError(f"There is no stage called {stage!r}. {suggest(stage, STAGES)}")
+    if holder := registry().entries(stage).get(method):
+        raise InputError(f"The {stage} name {method!r} is taken by {holder.source}. Choose another name.")
+    words = _words(method, stage)
+    templates = {
+        folder / "pyproject.toml": "pyproject.toml",
+        folder / "README.md": "README.md",
+        folder / "src" / words["module"] / "__init__.py": f"{stage}.py",
+        folder / "tests" / f"test_{words['module']}.py": "test.py",
+    }
+    for path in templates:
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} exists already, and nothing was written. Choose another name or folder.")
+    for path, template in templates.items():
+        text = (files(__package__) / "templates" / f"{template}.txt").read_text(encoding="utf-8")
+        _create(path, Template(text).substitute(words))
+    return list(templates)
+
+
+def _words(method: str, stage: str) -> dict[str, str]:
+    # The base's name as a suffix keeps a method called "none" or "field" from hiding a name that the module needs.
+    return {
+        "name": method,
+        "stage": stage,
+        "hook": HOOKS[stage],
+        "distribution": _PREFIX + method,
+        "module": (_PREFIX + method).replace("-", "_"),
+        "class": "".join(word.capitalize() for word in method.split("-")) + STAGES[stage].__name__,
+    }
+
+
+def _create(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another folder.") from error
