@@ -8,6 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from clustermi_framework._api.estimator import ClusterMI as ClusterMI
+    from clustermi_framework._api.functions import compare as compare
+    from clustermi_framework._api.functions import run as run
+    from clustermi_framework._api.functions import simulate as simulate
+    from clustermi_framework._api.result import Result as Result
+    from clustermi_framework._api.steps import impute as impute
+    from clustermi_framework._api.steps import instability as instability
+    from clustermi_framework._api.steps import pool as pool
     from clustermi_framework._base.arrays import Floats as Floats
     from clustermi_framework._base.arrays import Integers as Integers
     from clustermi_framework._base.arrays import Mask as Mask
@@ -21,6 +29,8 @@ if TYPE_CHECKING:
     from clustermi_framework._base.records import record_warning as record_warning
     from clustermi_framework._base.table import Column as Column
     from clustermi_framework._base.table import Table as Table
+    from clustermi_framework._engine.instability import Instability as Instability
+    from clustermi_framework._engine.pooling import Pooled as Pooled
     from clustermi_framework._methods.hooks import hookimpl as hookimpl
     from clustermi_framework._methods.naming import ByName as ByName
     from clustermi_framework._methods.registry import register as register
@@ -30,19 +40,27 @@ if TYPE_CHECKING:
     from clustermi_framework._methods.stages import Imputer as Imputer
     from clustermi_framework._methods.stages import InstabilityMetric as InstabilityMetric
     from clustermi_framework._reading.cells import read_cells as read_cells
+    from clustermi_framework._spec.run import RunSpec as RunSpec
 
 _HOMES = {
+    "_api.estimator": ("ClusterMI",),
+    "_api.functions": ("compare", "run", "simulate"),
+    "_api.result": ("Result",),
+    "_api.steps": ("impute", "instability", "pool"),
     "_base.arrays": ("Floats", "Integers", "Mask"),
     "_base.errors": ("InputError", "PluginError"),
     "_base.kernels": ("kernel",),
     "_base.partitions": ("mirkin_distance", "renumber"),
     "_base.records": ("record_note", "record_trace", "record_warning"),
     "_base.table": ("Column", "Table"),
+    "_engine.instability": ("Instability",),
+    "_engine.pooling": ("Pooled",),
     "_methods.hooks": ("hookimpl",),
     "_methods.naming": ("ByName",),
     "_methods.registry": ("register",),
     "_methods.stages": ("Classifier", "Clusterer", "ConsensusSolver", "Imputer", "InstabilityMetric"),
     "_reading.cells": ("read_cells",),
+    "_spec.run": ("RunSpec",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

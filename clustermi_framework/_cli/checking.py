@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from clustermi_framework._authoring.conformance import CheckResult, check_results
-from clustermi_framework._base.errors import InputError, counted
+from clustermi_framework._base.errors import InputError, counted, listing
 from clustermi_framework._base.table import Table
 from clustermi_framework._cli.catalogue import entries, named
 from clustermi_framework._cli.flags import require_file
@@ -17,7 +17,7 @@ from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._reading.cells import read_cells
 from clustermi_framework._spec.overrides import with_assignment
 
-_REMEDY = "Give its options with --set, its stage with --stage, or a table with --table."
+_REMEDY = "Give options with --set, or a table that suits with --table."
 
 
 def check_methods(
@@ -26,21 +26,23 @@ def check_methods(
     """Print the checks of the chosen methods, and return whether all passed."""
     chosen, table = _chosen(names, files, stage), _table(source)
     warn(registry().problems)
-    passed = []
+    passed, checked = [], set()
     for entry in chosen:
         title = f"{entry.cls._stage} {entry.cls.name} ({entry.source})"
         try:
             results = check_results(_configured(entry, assignments), table)
         except InputError as error:
             reason = " ".join(str(error).splitlines())
-            if entry.cls.name in names or len(chosen) == 1:
+            if len(chosen) == 1:
                 raise InputError(f"The {title} cannot be checked. {reason} {_REMEDY}") from error
             say(f"{title}: not checked. {reason}")
             continue
+        checked.add(entry.cls.name)
         _print(title, results, in_full=len(chosen) <= 5)
         passed.append(all(result.passed for result in results))
-    if not passed:
-        raise InputError(f"No method could be checked. {_REMEDY}")
+    unchecked = {entry.cls.name for entry in chosen}.intersection(names) - checked
+    if unchecked or not passed:
+        raise InputError(f"{listing(sorted(unchecked)) or 'The methods'} could not be checked. {_REMEDY}")
     skipped = f", {len(chosen) - len(passed)} not checked" if len(passed) < len(chosen) else ""
     say(f"\n{counted(sum(passed), 'method')} passed, {passed.count(False)} failed{skipped}.")
     # Among all that is installed, a plugin that could not even be loaded is a failure too.

@@ -34,8 +34,7 @@ def run_spec_from(source: Path, flags: Flags) -> RunSpec:
     for key, other in (("simulation", "simulate"), ("also", "compare")):
         if key in mapping:
             raise InputError(f"{source} has the key {key!r}, so it is a spec for `clustermi {other}`. Use that.")
-    spec: RunSpec = spec_from(RunSpec, mapping, file)
-    return spec
+    return spec_from(RunSpec, mapping, file)
 
 
 def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from clustermi_framework._cli import options as o
+from clustermi_framework._cli import plugins
 from clustermi_framework._cli.shared import command, say
 
 app = typer.Typer(
@@ -20,6 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.add_typer(plugins.app, name="plugins")
 
 
 def main() -> None:

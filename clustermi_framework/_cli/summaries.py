@@ -23,6 +23,8 @@ def present(summary: Summary, out: Path | None, as_json: bool) -> None:
         say()
     _PRINTERS[summary["kind"]](summary)
     say()
+    for finding in summary.get("checks", {}).values():
+        say(f"Check: {finding['verdict']}")
     for note in summary["notes"]:
         say(f"Note: {note}")
     page = out and out / "report.html"

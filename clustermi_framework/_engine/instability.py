@@ -79,9 +79,8 @@ def within_scores(clustering: Clustering, classifier: Classifier, metric: Instab
             found.append(_pair_scores(first, second, metric))
             continue
         for a, b, rows in zip(first, second, compared, strict=True):
-            found.append(
-                _pair_scores(*(labels[None] if rows is None else labels[None, rows] for labels in (a, b)), metric)
-            )
+            kept = slice(None) if rows is None else rows
+            found.append(_pair_scores(a[None, kept], b[None, kept], metric))
     return np.vstack(found)
 
 

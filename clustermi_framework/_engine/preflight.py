@@ -37,8 +37,9 @@ def preflight(table: Table, spec: RunSpec) -> None:
         remedy = f"Ask for at most {distinct}, as in --k {min(distinct, ks[0])}." if distinct > 1 else "Add columns."
         raise InputError(f"k: {ks[-1]} clusters cannot be made from {counted(distinct, 'distinct row')}. {remedy}")
     if has_holes(table) and spec.imputer.leaves_missing:
-        for method in (spec.clusterer, classifier) if spec.instability.pairs else (spec.clusterer,):
-            _require_tolerance_of_holes(method, spec.imputer)
+        _require_tolerance_of_holes(spec.clusterer, spec.imputer)
+        if spec.instability.pairs:
+            _require_tolerance_of_holes(classifier, spec.imputer)
     elif has_holes(table):
         check_imputer(table, spec.imputer, spec.m, ks)
     n, width = len(table.values), len(origins(table.columns))

@@ -21,12 +21,20 @@ def draw(found: Analysis | Comparison | Study, folder: Path) -> None:
 
 def redraw(folder: Path, out: Path | None = None, *, force: bool = False) -> Path:
     """Draw the report of a saved result again, in its own folder or in `out`, and return the page's path."""
-    summary = opened(folder)
-    readers = {"compare": read_comparison, "simulate": read_study}
-    if summary.get("kind") not in ("run", *readers):
-        raise InputError(f"{folder} holds the result of `clustermi {summary.get('kind')}`, which has no report.")
-    found = read_run(folder) if summary["kind"] == "run" else readers[summary["kind"]](folder, summary)
+    found = _read(folder)
     in_place = out is None or out.resolve() == folder.resolve()
     with claimed(out or folder, ["report.html"], force=force or in_place) as destination:
         destination.publish(partial(draw, found), keep=lambda name: in_place and not is_drawn(name))
     return (out or folder) / "report.html"
+
+
+def _read(folder: Path) -> Analysis | Comparison | Study:
+    summary = opened(folder)
+    match summary.get("kind"):
+        case "run":
+            return read_run(folder)
+        case "compare":
+            return read_comparison(folder, summary)
+        case "simulate":
+            return read_study(folder, summary)
+    raise InputError(f"{folder} holds the result of `clustermi {summary.get('kind')}`, which has no report.")

@@ -72,7 +72,7 @@ def is_grid(spec: Mapping[str, Any]) -> bool:
 def grid_from(spec: Mapping[str, Any], file: Path | None) -> Grid:
     """Validate every entry of every list, so that a typing error does not pass for a method's failure."""
     common = {key: value for key, value in spec.items() if key not in (*AXES, "also")}
-    base: RunSpec = spec_from(RunSpec, common, file)
+    base = spec_from(RunSpec, common, file)
     also = spec.get("also") or []
     if not isinstance(also, list | tuple) or not all(isinstance(block, Mapping) for block in also):
         raise InputError("also: Give a list of mappings, such as [{imputer: none, clusterer: kpod}].")

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchem
 
 from clustermi_framework._base import limits
 from clustermi_framework._base.errors import InputError
-from clustermi_framework._base.validation import Faults, validated
+from clustermi_framework._base.validation import Faults, Model, validated
 from clustermi_framework._methods.naming import ByName, resolve
 from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric
 from clustermi_framework._reading.options import DataSpec
@@ -29,7 +29,7 @@ def parse_k(written: object) -> int | tuple[int, ...]:
         written = [int(part) for part in written.split(",")]
     elif hasattr(written, "tolist"):
         written = written.tolist()
-    given = list(written) if isinstance(written, list | tuple | range) else [written]
+    given: list[Any] = list(written) if isinstance(written, list | tuple | range) else [written]
     if not given or not all(hasattr(k, "__index__") and not isinstance(k, bool) for k in given):
         raise InputError("Give a whole number such as 3, a list such as [2, 3, 4], or a rising range such as 2-6.")
     candidates = tuple(sorted({int(k) for k in given}))
@@ -112,7 +112,7 @@ class RunSpec(Section):
         return spec_from(cls, read_mapping(Path(path)), Path(path))
 
 
-def spec_from(model: type[Any], values: Mapping[str, Any], file: Path | None) -> Any:
+def spec_from(model: type[Model], values: Mapping[str, Any], file: Path | None) -> Model:
     """Validate a spec's mapping, and name its file in any error."""
     try:
         return validated(model, values, {"folder": file.absolute().parent if file else None})

@@ -19,7 +19,7 @@ class _Lenient(GenerateJsonSchema):
 
 
 def run_schema() -> dict[str, Any]:
-    classes = [RunSpec, *(entry.cls for stage in STAGES for entry in registry().entries(stage).values())]
+    classes: list[Any] = [RunSpec, *(entry.cls for stage in STAGES for entry in registry().entries(stage).values())]
     references, shared = models_json_schema([(cls, "validation") for cls in classes], schema_generator=_Lenient)
     definitions = shared["$defs"]
 

@@ -117,7 +117,7 @@ def study_from(spec: Mapping[str, Any], file: Path | None) -> StudySpec:
     section = spec.get("simulation") or {}
     if isinstance(section, Mapping):
         section = {"design": "table" if "data" in spec else "mixture" if "means" in section else "paper", **section}
-    simulation: Simulation = spec_from(_Wrapper, {"simulation": section}, file).simulation
+    simulation = spec_from(_Wrapper, {"simulation": section}, file).simulation
     if (simulation.design == "table") != ("data" in spec):
         raise InputError(
             "simulation.design: The design 'table' removes cells from the table under `data`, and the other designs "

@@ -19,20 +19,20 @@ def write_long(dataset: Dataset, imputations: Sequence[Floats], path: Path) -> N
     table, n = dataset.table, len(dataset.table.values)
     carried: dict[str, Any] = {} if dataset.ids is None else {dataset.id_name or "id": dataset.ids}
     for other in filter(None, (dataset.truth, dataset.described)):
-        carried |= {column.name: as_written(other.values[:, j], column) for j, column in enumerate(other.columns)}
+        carried |= {column.name: _as_written(other.values[:, j], column) for j, column in enumerate(other.columns)}
     for column in table.columns:
         carried.pop(column.name, None)
 
     def blocks() -> Iterator[list[Any]]:
         for number, cells in enumerate([None, *imputations]):
             values = table.values if cells is None else completed(table, cells)
-            own = [as_written(values[:, j], column) for j, column in enumerate(table.columns)]
+            own = [_as_written(values[:, j], column) for j, column in enumerate(table.columns)]
             yield [np.full(n, number), np.arange(1, n + 1), *carried.values(), *own]
 
     write_blocks(path, [".imp", ".id", *carried, *(column.name for column in table.columns)], blocks(), missing="NA")
 
 
-def as_written(cells: Floats, column: Column) -> Any:
+def _as_written(cells: Floats, column: Column) -> Any:
     """Numbers as they are; level codes as their texts, or None where missing."""
     if column.kind == "numeric":
         return cells

@@ -1,0 +1,177 @@
+"""The scikit-learn estimator."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
+
+from clustermi_framework._api.result import Result, warn_of
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.validation import Faults, validated
+from clustermi_framework._jobs.context import Context
+from clustermi_framework._jobs.runs import run_job
+from clustermi_framework._methods.stages import Clusterer
+from clustermi_framework._spec.run import RunSpec
+
+# The estimator's parameters, by their keys in a spec.
+_PARAMETERS = {"k": "n_clusters", "m": "n_imputations", "data": "data_options", "seed": "random_state"}
+
+
+class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Clustering of an incomplete table by multiple imputation.
+
+    It takes numpy arrays and pandas or polars frames, with missing cells and columns of any kind.
+
+    Parameters
+    ----------
+    n_clusters : int or sequence of int, default=(2, 3, 4, 5)
+        The number of clusters, or the candidates for it.
+    n_imputations : int, default=50
+    imputer, clusterer, classifier, consensus, instability : name, mapping or method
+        As in a spec. The imputer and the clusterer may also be scikit-learn estimators. By default the classifier
+        is the clusterer's natural one.
+    choose_k : {"corrected", "total"}, default="corrected"
+    scale : bool, default=True
+    data_options : mapping, optional
+        Keys of a spec's `data` section, such as `kinds`, `auxiliary`, `weights` or `bounds`.
+    n_jobs : int, default=-1
+        Cores to use; -1 is all of them and None is one. The result does not depend on it.
+    random_state : int, RandomState or Generator, optional
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        Clusters from 0, by falling size.
+    n_clusters_ : int
+        The chosen k.
+    shares_ : ndarray of shape (n, clusters)
+        The share of imputations that put each row in each cluster.
+    confidence_ : ndarray of shape (n,)
+        Each row's share for its own cluster.
+    partitions_ : ndarray of shape (m, n)
+    instability_ : Instability
+    by_k_ : DataFrame
+        The instability of every candidate.
+    result_ : Result
+        The whole run, to save, draw or turn into a frame with the input's index.
+    n_features_in_, feature_names_in_
+        As everywhere in scikit-learn.
+    """
+
+    def __init__(
+        self,
+        n_clusters: Any = (2, 3, 4, 5),
+        *,
+        n_imputations: int = 50,
+        imputer: Any = "jm-dp",
+        clusterer: Any = "kmeans",
+        classifier: Any = None,
+        consensus: Any = "nmf",
+        instability: Any = "bootstrap",
+        choose_k: str = "corrected",
+        scale: bool = True,
+        data_options: Mapping[str, Any] | None = None,
+        n_jobs: int | None = -1,
+        random_state: Any = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.n_imputations = n_imputations
+        self.imputer = imputer
+        self.clusterer = clusterer
+        self.classifier = classifier
+        self.consensus = consensus
+        self.instability = instability
+        self.choose_k = choose_k
+        self.scale = scale
+        self.data_options = data_options
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        """Cluster the rows of X. `y` is ignored."""
+        spec, data = self._spec(), self._validated(X, fitting=True)
+        result = Result(*run_job(spec, Context(jobs=self.n_jobs or 1), data))
+        warn_of(result.warnings)
+        self.result_, self.labels_, self.n_clusters_ = result, result.labels, result.k
+        self.shares_, self.confidence_, self.partitions_ = result.shares, result.confidence, result.partitions
+        self.instability_, self.by_k_ = result.instability, result.by_k
+        self._columns = list(data.columns) if hasattr(data, "columns") else None
+        return self
+
+    def predict(self, X: Any) -> Integers:
+        """The cluster of each new row. Rows may be incomplete, and a frame's columns are matched by name."""
+        return np.array(self._predicted(X)["cluster"])
+
+    def predict_proba(self, X: Any) -> Floats:
+        """For each new row and cluster, the share of its completions that land there."""
+        return np.array(self._predicted(X).filter(regex=r"^p_\d+$"))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _repr_html_inner(self) -> str:
+        """scikit-learn's diagram of the parameters, followed by the result once there is one."""
+        return str(super()._repr_html_inner()) + (self.result_._repr_html_() if hasattr(self, "result_") else "")
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, str]:
+        bundle: dict[str, str] = super()._repr_mimebundle_(**kwargs)
+        return bundle | ({"text/html": self._repr_html_inner()} if "text/html" in bundle else {})
+
+    def _spec(self) -> RunSpec:
+        keys = {key: getattr(self, _PARAMETERS.get(key, key), None) for key in RunSpec.model_fields}
+        keys = {key: value for key, value in keys.items() if value is not None}
+        keys |= {"data": {**(self.data_options or {}), "path": None}, "seed": self._seed()}
+        # scikit-learn expects any clusterer to take n_clusters=1, although no spec may ask for it.
+        trivial = isinstance(self.n_clusters, Integral) and int(self.n_clusters) == 1
+        try:
+            spec = validated(RunSpec, keys | ({"k": 2} if trivial else {}))
+        except Faults as error:
+            raise Faults([(_as_parameter(key), message) for key, message in error.faults]) from None
+        return spec.model_copy(update={"k": 1, "clusterer": _OneCluster()}) if trivial else spec
+
+    def _seed(self) -> int:
+        if isinstance(self.random_state, Integral):
+            return int(self.random_state)
+        if isinstance(self.random_state, Generator):
+            return int(self.random_state.integers(2**31))
+        return int(check_random_state(self.random_state).randint(2**31 - 1))
+
+    def _validated(self, X: Any, *, fitting: bool) -> Any:
+        """A frame as it is; anything else as an array that has passed scikit-learn's checks."""
+        if hasattr(X, "columns"):
+            return validate_data(self, X, skip_check_array=True) if fitting else X
+        if isinstance(X, list | tuple):
+            X = np.array(X, dtype=object)
+        text = getattr(X, "dtype", np.dtype(float)).kind in "OUS" and any(
+            isinstance(cell, str) or cell is pd.NA for cell in np.asarray(X).flat
+        )
+        options = {"dtype": None if text else np.float64, "ensure_min_samples": 2 if fitting else 1}
+        return validate_data(self, X, reset=fitting, ensure_all_finite=False, **options)
+
+    def _predicted(self, X: Any) -> pd.DataFrame:
+        check_is_fitted(self)
+        if self._columns is None:  # fitted without names, so columns go by position
+            return self.result_.predict(self._validated(np.asarray(X) if hasattr(X, "columns") else X, fitting=False))
+        data = self._validated(X, fitting=False)
+        return self.result_.predict(data if hasattr(data, "columns") else pd.DataFrame(data, columns=self._columns))
+
+
+class _OneCluster(Clusterer):
+    name = "one-cluster"
+    takes_missing = True
+    releases_gil = True
+
+    def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
+        return np.zeros(len(X), dtype=np.int32)
+
+
+def _as_parameter(key: str) -> str:
+    head, dot, rest = key.partition(".")
+    return _PARAMETERS.get(head, head) + dot + rest

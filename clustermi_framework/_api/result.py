@@ -1,0 +1,173 @@
+"""The result of a run, as Python programs see it."""
+
+import html
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError, listing
+from clustermi_framework._base.validation import validated
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._engine.assignment import Assignment
+from clustermi_framework._engine.instability import Instability
+from clustermi_framework._engine.overview import in_words, overview
+from clustermi_framework._jobs.context import Context
+from clustermi_framework._jobs.runs import predict_job, save_job
+from clustermi_framework._spec.run import RunSpec
+from clustermi_framework._storage.run_folder import read_run
+
+PathLike = str | os.PathLike[str]
+
+
+class Result:
+    """A finished run. Get one from `run`, `Result.load` or `ClusterMI.result_`.
+
+    Clusters are numbered from 0 by falling size.
+    """
+
+    def __init__(self, analysis: Analysis, spec: RunSpec | None = None) -> None:
+        self._analysis, self._spec = analysis, spec
+
+    @classmethod
+    def load(cls, folder: PathLike) -> Self:
+        """Open a run folder. The plugins that made it are needed only for `spec` and `predict`."""
+        return cls(read_run(Path(folder)))
+
+    def save(self, folder: PathLike, *, force: bool = False, report: bool = True) -> None:
+        """Write the run folder, all at once. An earlier result there is replaced only with `force`."""
+        source = self._analysis.settings["data"]["path"]
+        save_job(self._analysis, Context(Path(folder), force, report, inputs=(Path(source),) if source else ()))
+
+    @property
+    def spec(self) -> RunSpec:
+        """The spec with every default and the seed filled in. Running it repeats the run."""
+        return self._spec or validated(RunSpec, self._analysis.settings)
+
+    @property
+    def k(self) -> int:
+        """The chosen number of clusters. If the pooled partition has fewer, a warning says so."""
+        return self._analysis.k
+
+    @property
+    def labels(self) -> Integers:
+        """Each row's cluster."""
+        return self._analysis.assignment.labels
+
+    @property
+    def shares(self) -> Floats:
+        """For each row and cluster, the share of imputations that put the row there."""
+        return self._analysis.assignment.shares
+
+    @property
+    def confidence(self) -> Floats:
+        """Each row's share for its own cluster."""
+        return self._analysis.assignment.confidence
+
+    @property
+    def partitions(self) -> Integers:
+        """The (m, n) partitions at the chosen k, numbered to match `labels`."""
+        return self._analysis.partitions
+
+    @property
+    def instability(self) -> Instability:
+        """The instability at the chosen k."""
+        return self._analysis.instability
+
+    @property
+    def by_k(self) -> pd.DataFrame:
+        """The instability of every candidate, one row for each k."""
+        return pd.DataFrame([asdict(entry) for entry in self._analysis.by_k], dtype=float).astype({"k": int})
+
+    @property
+    def cluster_stability(self) -> Floats | None:
+        """Each cluster's mean bootstrap Jaccard index, or None without resampling."""
+        return self._analysis.stability
+
+    @property
+    def ari(self) -> float | None:
+        """The adjusted Rand index against `data.truth`, or None without one."""
+        return self._analysis.ari
+
+    @property
+    def checks(self) -> dict[str, Any]:
+        """The findings of the checks that the spec asked for, as in result.json."""
+        return dict(self._analysis.checks)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every fallback and doubt."""
+        return list(self._analysis.warnings)
+
+    @property
+    def notes(self) -> list[str]:
+        """Choices that need no action, such as defaults adapted to the table's size."""
+        return list(self._analysis.notes)
+
+    @property
+    def timings(self) -> dict[str, float]:
+        """Seconds by stage."""
+        return dict(self._analysis.timings)
+
+    def labels_for(self, k: int) -> Integers:
+        """The pooled partition of any candidate k."""
+        if k not in self._analysis.labels_by_k:
+            raise InputError(f"k = {k} was not tried. Choose from: {listing(self._analysis.labels_by_k)}.")
+        return self._analysis.labels_by_k[k]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns of labels.csv, indexed like the frame that was clustered or by the id column."""
+        return _frame(self._analysis.assignment, self._analysis.dataset)
+
+    def predict(self, data: Any) -> pd.DataFrame:
+        """Assign the rows of a frame, an array or a file to the clusters, and return a frame like `to_frame`."""
+        source = Path(data) if isinstance(data, str | os.PathLike) else data
+        classifier = self._spec.classifier if self._spec else None
+        assignment, new, summary = predict_job(self._analysis, source, Context(jobs=1), {}, classifier)
+        warn_of(summary["warnings"])
+        return _frame(assignment, new)
+
+    def __repr__(self) -> str:
+        total = self.instability.total
+        found = f"between={self.instability.between:.3f}" if total is None else f"total={total:.3f}"
+        return f"<Result k={self.k} sizes={self._analysis.assignment.sizes} {found} warnings={len(self.warnings)}>"
+
+    def _repr_html_(self) -> str:
+        sizes = self._analysis.assignment.sizes
+        clusters = pd.DataFrame({"cluster": range(len(sizes)), "size": sizes, "stability": self.cluster_stability})
+        tables = [
+            table.dropna(axis=1).to_html(index=False, border=0, float_format="{:.3f}".format)
+            for table in (clusters, self.by_k)
+        ]
+        ari = "" if self.ari is None else f" Adjusted Rand index against the truth: {self.ari:.3f}."
+        return (
+            f"<div><p><b>k = {self.k}</b> for {html.escape(in_words(overview(self._analysis.dataset))[0])}.{ari}</p>"
+            f"<div style='display:flex;gap:2em;align-items:flex-start'>{''.join(tables)}</div>"
+            f"{''.join(f'<p>Warning: {html.escape(text)}</p>' for text in self.warnings)}</div>"
+        )
+
+
+def warn_of(messages: Iterable[str]) -> None:
+    """Raise recorded warnings as Python warnings, at the caller of the public function."""
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
+def row_index(dataset: Dataset) -> Any:
+    """The index of the frame that the rows came from, or else their ids, or else None."""
+    return (
+        dataset.index
+        if dataset.index is not None or dataset.ids is None
+        else pd.Index(dataset.ids, name=dataset.id_name)
+    )
+
+
+def _frame(assignment: Assignment, dataset: Dataset) -> pd.DataFrame:
+    _, *columns = assignment.columns().items()
+    return pd.DataFrame(dict(columns), index=row_index(dataset))
