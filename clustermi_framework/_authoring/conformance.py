@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from clustermi_framework._authoring.specimens import GROUPS, specimen
-from clustermi_framework._authoring.trials import Trial, trials_of
+from clustermi_framework._authoring.trials import SHAPES, Trial, trials_of
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import recording
 from clustermi_framework._base.table import KINDS, Table
@@ -54,7 +54,9 @@ def _results(method: Method, given: Table | None) -> Iterator[CheckResult]:
         return
     trials = trials_of(method, tables[0])
     for name in dict.fromkeys(name for trial in trials for name in trial.rules):
-        yield _outcome(name, partial(_obeys, method, trials, name))
+        yield (obeyed := _outcome(name, partial(_obeys, method, trials, name)))
+        if name == SHAPES and not obeyed.passed:
+            break
     yield _outcome("inputs not modified", partial(_leaves_inputs, method, trials))
     yield (repeated := _outcome("same seed, same result", partial(_repeats, method, trials)))
     yield _outcome("fit for a worker", partial(_travels, method, trials if repeated.passed else []))

@@ -82,7 +82,6 @@ def _imputer_rules(imputer: Imputer, table: Table) -> dict[str, Callable[[Any], 
 
     def valid_where(part: Callable[[Floats], Any], tables: list[Any]) -> None:
         """Judge only a part of the cells, so that each fault fails one check."""
-        shaped(tables)
         for values in tables:
             checked_cells(np.where(part(values), values, sound), table, imputer.name)
 

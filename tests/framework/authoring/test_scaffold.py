@@ -1,0 +1,48 @@
+import runpy
+import sys
+
+import pytest
+
+from clustermi_framework import InputError
+from clustermi_framework._authoring.scaffold import scaffold
+from clustermi_framework._methods.stages import STAGES
+from plugin_support import clustermi, in_new_process, install_project, reload_plugins
+from support import DATA
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_the_package_passes_its_test_and_runs(stage, tmp_path, monkeypatch):
+    *_, test = scaffold(f"Clustermi_New_{stage}", tmp_path / "project", stage)
+    reload_plugins(monkeypatch, *install_project(tmp_path / "site", tmp_path / "project"))
+    runpy.run_path(str(test))["test_keeps_its_contract"]()
+    quick = ["--k", 3, "--m", 2, "--set", "instability.pairs=2", "--jobs", 1, "--no-report", "--out", tmp_path / "out"]
+    done = clustermi("run", DATA / "penguins.csv", f"--{stage}", f"new-{stage}", *quick)
+    assert done.exit_code == 0, done.stderr
+    assert f"name: new-{stage}" in (tmp_path / "out" / "spec.yaml").read_text()
+
+
+def test_pytest_passes_in_the_folder_before_any_install(tmp_path):
+    scaffold("field", tmp_path, "clusterer")
+    assert "1 passed" in in_new_process([sys.executable, "-m", "pytest", "-q"], tmp_path)
+
+
+def test_nothing_is_overwritten_or_half_written(tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    with pytest.raises(InputError, match=r"README\.md exists"):
+        scaffold("mine", tmp_path, "imputer")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("README.md", "mine")]
+
+
+@pytest.mark.parametrize(
+    ("name", "stage", "message"),
+    [
+        ("../up", "imputer", "cannot name a plugin"),
+        ("2nd", "imputer", "cannot name a plugin"),
+        ("framework", "imputer", "cannot name a plugin"),
+        ("kmeans", "clusterer", "taken by clustermi-framework"),
+        ("mine", "imputers", "Did you mean 'imputer'"),
+    ],
+)
+def test_bad_requests_are_refused(name, stage, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        scaffold(name, tmp_path, stage)
