@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers, record_note
 from clustermi_plugins.clusterers._kmeans_precise import search_precisely
-from clustermi_plugins.clusterers._kmeans_search import Optima, search
+from clustermi_plugins.clusterers._kmeans_search import Effort, Optima, search
 from clustermi_plugins.clusterers._kmeans_steps import Reals
 from clustermi_plugins.clusterers._kmeans_subsamples import Search, search_by_subsamples, subsample_size
 from clustermi_plugins.clusterers._rows import row_identities
@@ -22,17 +22,18 @@ def fit(
     """Label each sample's rows with the best of `starts` starts, of which `finished` end with single-row moves."""
     points, weights, inverse = _distinct(X, counts)
     points = np.ldexp(points, -np.frexp(np.abs(points).max())[1])  # exact, and no square can overflow
+    effort = Effort(starts, patience=max(2 * k, finished) if k > 2 else 0, finish=True)
 
     def best(method: Search, coordinates: Reals, samples: Integers) -> Optima:
         if not subsample or len(points) <= 2 * subsample_size(k):
             return method(
-                coordinates, samples, Optima.blank(len(samples), finished, k, coordinates.shape[1]), starts, rng
+                coordinates, samples, Optima.blank(len(samples), finished, k, coordinates.shape[1]), effort, rng
             )
         record_note(
             f"For k = {k}, kmeans ran its starts on about {subsample_size(k):,} rows and refined the best on all rows. "
             "Its option `subsample: false` runs every start on all rows."
         )
-        return search_by_subsamples(method, coordinates, samples, k, starts, rng)
+        return search_by_subsamples(method, coordinates, samples, k, effort, rng)
 
     labels = np.zeros(weights.shape, dtype=np.int32)
     free = np.count_nonzero(weights, axis=1) > k

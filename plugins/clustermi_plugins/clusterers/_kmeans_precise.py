@@ -4,13 +4,13 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers, kernel
-from clustermi_plugins.clusterers._kmeans_search import Optima
+from clustermi_plugins.clusterers._kmeans_search import Effort, Optima
 from clustermi_plugins.clusterers._kmeans_steps import Reals
 
 _MOST_PASSES = 1_000
 
 
-def search_precisely(points: Reals, weights: Integers, known: Optima, starts: int, rng: Generator) -> Optima:
+def search_precisely(points: Reals, weights: Integers, known: Optima, effort: Effort, rng: Generator) -> Optima:
     """As `search`, but by single-row moves alone, from the best known centres, and keeping only the best optimum."""
     found = Optima.blank(*known.centres.shape)._replace(labels=np.full(weights.shape, -1, np.int32))
     for s, copies in enumerate(weights):
@@ -18,7 +18,7 @@ def search_precisely(points: Reals, weights: Integers, known: Optima, starts: in
         X, masses = np.array(points[rows], np.float64, order="C"), copies[rows].astype(np.float64)
         labels, centres = np.zeros(len(rows), np.int32), known.centres[s, known.losses[s].argmin()].astype(np.float64)
         given = int(np.isfinite(known.losses[s]).any())
-        for start in range(given + starts):
+        for start in range(given + effort.starts):
             _seed(X, masses, centres, rng.random(len(centres)), start < given, labels)
             loss = _descend(X, masses, centres, labels)
             if loss < found.losses[s, 0]:

@@ -37,6 +37,14 @@ _REMEMBERED = 4096
 _MOST_PASSES = 10_000
 
 
+class Effort(NamedTuple):
+    """How hard to search."""
+
+    starts: int
+    patience: int  # relocations in a row that may fail
+    finish: bool  # whether the optima get single-row moves
+
+
 class Optima(NamedTuple):
     """The best distinct optima of each sample, in no order."""
 
@@ -50,7 +58,7 @@ class Optima(NamedTuple):
         return cls(np.zeros((samples, kept, k, p)), np.full((samples, kept), np.inf), np.empty((samples, 0), np.int32))
 
 
-def search(points: Reals, weights: Integers, known: Optima, starts: int, rng: Generator) -> Optima:
+def search(points: Reals, weights: Integers, known: Optima, effort: Effort, rng: Generator) -> Optima:
     """Descend from the `known` centres and from random starts, in single precision, and return as many optima."""
     (samples, kept, k, p), n = known.centres.shape, len(points)
     places, width = -(-n // SCAN) * SCAN, -(-p // CHUNK) * CHUNK
@@ -72,7 +80,7 @@ def search(points: Reals, weights: Integers, known: Optima, starts: int, rng: Ge
     found = Optima(_aligned(samples, kept, k, width), known.losses.copy(), np.full(weights.shape, -1, np.int32))
     sample.points[:, :p], found.centres[..., :p] = points, known.centres
     visits = np.zeros((_REMEMBERED, 2), np.int64)
-    _search(sample, part, found, np.require(weights, np.int32, "CW"), visits, starts, int(rng.integers(2**63)))
+    _search(sample, part, found, np.require(weights, np.int32, "CW"), visits, effort, int(rng.integers(2**63)))
     return found._replace(centres=found.centres[..., :p])
 
 
@@ -161,7 +169,7 @@ _KNOWN, _RANDOM, _RELOCATING, _FINISHING = range(4)
 
 @kernel(_nrt=False)
 def _search(
-    sample: Sample, part: Partition, optima: Optima, weights: Integers, visits: Integers, starts: int, stream: int
+    sample: Sample, part: Partition, optima: Optima, weights: Integers, visits: Integers, effort: Effort, stream: int
 ) -> None:
     """One loop serves all four kinds of descent, so that their steps are compiled once."""
     k, kept = len(part.keys), optima.losses.shape[1]
@@ -170,9 +178,8 @@ def _search(
         n, squares = _gather(sample, part, weights[s], stream)
         losses, least, descent = optima.losses[s], np.inf, 0
         for phase in range(4):
-            in_place = phase == _KNOWN or phase == _FINISHING
-            patience = max(2 * k, kept) if starts and k > 2 else 0
-            tries, done = kept if in_place else starts if phase == _RANDOM else patience, 0
+            in_place = not _KNOWN < phase < _FINISHING
+            tries, done = (kept, effort.starts, effort.patience, kept * effort.finish)[phase], 0
             while done < tries:
                 source, target = (done, done) if in_place else _best_and_worst(losses)
                 done, descent = done + 1, descent + 1
@@ -195,4 +202,4 @@ def _search(
                         optima.labels[s, sample.rows[i]] = part.labels[PRESENT, i]
                         keep_rolled()
                     if phase == _RELOCATING:
-                        tries = min(done + patience, 5 * patience)
+                        tries = min(done + effort.patience, 5 * effort.patience)

@@ -11,16 +11,20 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins.clusterers._kmeans_search import Optima
+from clustermi_plugins.clusterers._kmeans_search import Effort, Optima
 from clustermi_plugins.clusterers._kmeans_steps import Reals
 
-Search: TypeAlias = Callable[[Reals, Integers, Optima, int, Generator], Optima]
+Search: TypeAlias = Callable[[Reals, Integers, Optima, Effort, Generator], Optima]
 
 _GROWTH = 6
-_CARRIED, _CARRIED_TO_ALL_ROWS = 8, 2
-_PILOT_STARTS = 5
+_KEPT, _CARRIED = 100, 12  # the optima that the starts leave, and the distinct ones that go on to more rows
+# The optima refined on all rows number at least two, and more while their rows together stay below this.
+_FINAL_ROWS = 200_000
+_PILOT, _REFINING = Effort(5, 0, finish=False), Effort(0, 0, finish=False)
 # An optimum is dropped if its loss exceeds the best by this share over the root of the subsample's size.
 _DOUBT = 3.0
+# Optima count as one if their centres agree within this many squared standard errors.
+_SAME = 4.0
 
 
 def subsample_size(k: int) -> int:
@@ -29,25 +33,30 @@ def subsample_size(k: int) -> int:
 
 
 def search_by_subsamples(
-    search: Search, points: Reals, weights: Integers, k: int, starts: int, rng: Generator
+    search: Search, points: Reals, weights: Integers, k: int, effort: Effort, rng: Generator
 ) -> Optima:
     """Run `search` on each sample's growing subsamples, and at last on the whole samples."""
     importance = _importance(search, points, weights.max(axis=0), k, rng)
-    finalists = Optima.blank(len(weights), _CARRIED_TO_ALL_ROWS, k, points.shape[1])
+    carried = min(max(2, _FINAL_ROWS // len(points)), _CARRIED)
+    finalists = Optima.blank(len(weights), carried, k, points.shape[1])
     for s, copies in enumerate(weights):
-        optima, size, fresh = Optima.blank(1, _CARRIED, k, points.shape[1]), subsample_size(k), starts
-        while fresh or 2 * size < np.count_nonzero(copies):
+        optima, size, stage = (
+            Optima.blank(1, _KEPT, k, points.shape[1]),
+            subsample_size(k),
+            effort._replace(finish=False),
+        )
+        while stage.starts or 2 * size < np.count_nonzero(copies):
             rows, masses = _drawn(copies, importance, size, k, rng)
-            optima = _contenders(search(points[rows], masses[None], optima, fresh, rng), size)
-            size, fresh = _GROWTH * size, 0
-        finalists.centres[s], finalists.losses[s] = (field[0, :_CARRIED_TO_ALL_ROWS] for field in optima[:2])
-    return search(points, weights, finalists, 0, rng)
+            optima = _contenders(search(points[rows], masses[None], optima, stage, rng), points[rows], masses)
+            size, stage = _GROWTH * size, _REFINING
+        finalists.centres[s], finalists.losses[s] = (field[0, :carried] for field in optima[:2])
+    return search(points, weights, finalists, _REFINING._replace(finish=True), rng)
 
 
 def _importance(search: Search, points: Reals, copies: Integers, k: int, rng: Generator) -> Floats:
     """Equal parts for all rows alike, for distance from a rough fit's centres, and for its clusters alike."""
     rows, masses = _drawn(np.sign(copies), np.ones(len(points)), subsample_size(k), k, rng)
-    centres = search(points[rows], masses[None], Optima.blank(1, 1, k, points.shape[1]), _PILOT_STARTS, rng).centres
+    centres = search(points[rows], masses[None], Optima.blank(1, 1, k, points.shape[1]), _PILOT, rng).centres
     least, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.intp)
     for c, centre in enumerate(centres[0, 0]):
         gaps = points - centre
@@ -68,9 +77,25 @@ def _drawn(copies: Integers, importance: Floats, size: int, k: int, rng: Generat
     return rows, np.rint(copies[rows] / np.minimum(chances[rows], 1.0)).astype(np.int32)
 
 
-def _contenders(optima: Optima, size: int) -> Optima:
-    """One sample's optima, best first, without those that more rows could hardly make the best."""
-    order = optima.losses[0].argsort()
-    losses = optima.losses[:, order]
-    losses[losses > losses[0, 0] + abs(losses[0, 0]) * _DOUBT / np.sqrt(size)] = np.inf
-    return optima._replace(centres=optima.centres[:, order], losses=losses)
+def _contenders(optima: Optima, points: Reals, masses: Integers) -> Optima:
+    """One sample's optima, best first, without those that more rows would hardly make the best or tell from it."""
+    centres, losses = optima.centres[0].astype(np.float64), optima.losses[0]
+    rivals, least = losses.argsort(), losses.min()
+    rivals = rivals[losses[rivals] <= least + abs(least) * _DOUBT / np.sqrt(len(points))]
+    # The squared standard error of a centre is the variance within clusters over the rows of one cluster.
+    squares = masses @ np.einsum("ij,ij->i", points, points) / masses.sum()
+    noise = _SAME * least * squares * centres.shape[1] / len(points)
+    chosen = Optima.blank(1, _CARRIED, *centres.shape[1:])
+    for place in range(_CARRIED):
+        if rivals.size:
+            best, rivals = rivals[0], rivals[1:]
+            chosen.centres[0, place], chosen.losses[0, place] = centres[best], losses[best]
+            rivals = rivals[_gaps(centres[best], centres[rivals]) > noise]
+    return chosen
+
+
+def _gaps(centres: Floats, others: Floats) -> Floats:
+    """For each other set of centres, the farthest that a centre of either set lies from the other set, squared."""
+    squared = (others**2).sum(axis=2, keepdims=True) + (centres**2).sum(axis=1) - 2 * others @ centres.T
+    gaps: Floats = np.maximum(squared.min(axis=1), squared.min(axis=2)).max(axis=1)
+    return gaps
