@@ -1,5 +1,7 @@
 """One Markov chain of a joint model: its state, its sweeps, and the completed table that it stands at."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -114,17 +116,23 @@ def _categories(layout: Layout, components: int) -> Categories:
 
 
 def _tile(holes: Holes, width: int) -> Tile:
-    rows, depth = min(_TILE_ROWS, len(holes.places)), int(holes.counts.max(initial=0))
+    rows, depth = min(_TILE_ROWS, 8 * -(-len(holes.places) // 8)), int(holes.counts.max(initial=0))
     return Tile(
         rows=np.zeros(rows, dtype=np.uint32),
-        owners=np.zeros(rows, dtype=np.uint32),
         places=np.zeros((depth, rows), dtype=np.uint32),
+        lines=np.zeros((depth, rows), dtype=np.uint32),
         lacking=np.zeros(depth, dtype=np.int64),
-        values=np.zeros((width, rows)),
-        centred=np.zeros((width, rows)),
-        pulls=np.zeros((width, rows)),
-        factor=np.zeros((depth, depth, rows)),
-        solved=np.zeros((depth, rows)),
-        running=np.zeros(rows),
-        total=np.zeros(rows),
+        cells=_aligned(width, rows),
+        centred=_aligned(width, rows),
+        pulls=_aligned(width, rows),
+        factor=_aligned(depth, depth, rows),
+        solved=_aligned(depth, rows),
+        running=_aligned(rows),
+        total=_aligned(rows),
     )
+
+
+def _aligned(*shape: int) -> Floats:
+    """Zeros that begin at a cache line, so that no vector load straddles two."""
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: len(room) - 8].reshape(shape)

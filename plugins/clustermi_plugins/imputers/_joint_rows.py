@@ -7,10 +7,11 @@ missing cells are drawn by adding L⁻ᵀ (noise - s) to them. So only the missi
 
 import math
 
+import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers, Mask
-from clustermi_plugins.imputers._joint_state import Gaussians, Holes, Intervals, Tile, step
+from clustermi_plugins.imputers._joint_state import Holes, Intervals, Tile, step
 from clustermi_plugins.imputers._joint_variates import SMALLEST_PIVOT, truncated_normal
 
 # So many pivots can be multiplied before a logarithm is taken, without overflow.
@@ -19,148 +20,170 @@ _PIVOTS_A_LOG = 16
 
 @step
 def add_gaussian_scores(
-    values: Floats, holes: Holes, gaussians: Gaussians, offered: Mask, tile: Tile, scores: Floats
+    values: Floats, holes: Holes, means: Floats, precisions: Floats, offered: Mask, tile: Tile, scores: Floats
 ) -> None:
     """Add the part of the observed cells' log density that depends on the row, for each offered component."""
+    rows, places, lines, lacking, cells, centred, pulls, factor, solved, running, total = tile
     for block in range(len(holes.order)):
         start = holes.edges[block]
         width = holes.edges[block + 1] - start
-        for first in range(0, len(values), len(tile.rows)):
-            size, depth = _load(holes, block, first, tile.rows, tile.places, tile.lacking)
+        for first in range(0, len(values), len(rows)):
+            size, depth = _load(holes, block, first, precisions.shape[2], rows, places, lines, lacking)
             for i in range(size):
                 for j in range(width):
-                    tile.values[j, i] = values[tile.rows[i], start + j]
+                    cells[j, i] = values[rows[i], np.uint32(start + j)]
             for k in range(len(offered)):
                 if offered[k]:
-                    _centre(tile.values, gaussians.means[k, start:], width, size, tile.centred)
-                    _pull(gaussians.precisions[k, start:], tile.centred, width, size, tile.pulls, tile.total)
-                    _pick_pulls(k, size, depth, tile.places, tile.lacking, tile.pulls, tile.owners, tile.solved)
-                    _factorise(gaussians.precisions, start, depth, tile)
-                    _discount_holes(depth, tile.lacking, tile.factor, tile.solved, tile.running, tile.total)
+                    _pull(cells, means[k], precisions[k], start, width, size, centred, pulls, total)
+                    for a in range(depth):
+                        for i in range(lacking[a]):
+                            solved[a, i] = pulls[places[a, i], i]
+                    _factorise(precisions[k].reshape(-1), lines, places, lacking, depth, factor, solved, running)
+                    _discount_holes(depth, lacking, factor, solved, running, total)
                     for i in range(size):
-                        scores[tile.rows[i], k] -= 0.5 * tile.total[i]
+                        scores[rows[i], k] -= 0.5 * total[i]
 
 
 @step
 def draw_holes(
-    values: Floats, holes: Holes, gaussians: Gaussians, labels: Integers, tile: Tile, rng: Generator
+    values: Floats, holes: Holes, means: Floats, precisions: Floats, labels: Integers, tile: Tile, rng: Generator
 ) -> None:
     """Draw each row's missing cells together, given its component and its observed cells."""
+    rows, places, lines, lacking, _, centred, _, factor, solved, running, _ = tile
+    entries = precisions.reshape(-1)
     for block in range(len(holes.order)):
         start = holes.edges[block]
         width = holes.edges[block + 1] - start
-        for first in range(0, len(values), len(tile.rows)):
-            size, depth = _load(holes, block, first, tile.rows, tile.places, tile.lacking)
-            for i in range(size):
-                tile.owners[i] = labels[tile.rows[i]]
+        for first in range(0, len(values), len(rows)):
+            _, depth = _load(holes, block, first, precisions.shape[2], rows, places, lines, lacking)
+            for i in range(lacking[0] if depth else 0):
+                for j in range(width):
+                    column = np.uint32(start + j)
+                    centred[j, i] = values[rows[i], column] - means[labels[rows[i]], column]
             for a in range(depth):
-                for i in range(tile.lacking[a]):
-                    k, j = tile.owners[i], start + tile.places[a, i]
-                    row = values[tile.rows[i], start:]
-                    tile.solved[a, i] = _pull_on(gaussians.precisions[k, j], row, gaussians.means[k, start:], width)
-            _factorise(gaussians.precisions, start, depth, tile)
-            _draw_shifts(depth, tile.lacking, tile.factor, tile.solved, tile.running, rng)
+                for i in range(lacking[a]):
+                    lines[a, i] += labels[rows[i]] * (precisions.shape[1] * precisions.shape[2])
+            _pull_holes(entries, lines, lacking, depth, centred, width, solved)
+            _factorise(entries, lines, places, lacking, depth, factor, solved, running)
+            _draw_shifts(depth, lacking, factor, solved, running, rng)
             for a in range(depth):
-                for i in range(tile.lacking[a]):
-                    values[tile.rows[i], start + tile.places[a, i]] += tile.solved[a, i]
+                for i in range(lacking[a]):
+                    values[rows[i], np.uint32(start + places[a, i])] += solved[a, i]
 
 
 @step
 def draw_intervals(
-    values: Floats, intervals: Intervals, gaussians: Gaussians, labels: Integers, rng: Generator
+    values: Floats, intervals: Intervals, means: Floats, precisions: Floats, labels: Integers, rng: Generator
 ) -> None:
     """Draw each cell within its interval, given the row's component and all its other cells."""
     cells, limits = intervals
     for cell in range(len(cells)):
-        i, j, start, width = cells[cell, 0], cells[cell, 1], cells[cell, 2], cells[cell, 3]
-        line = gaussians.precisions[labels[i], j]
-        spread = 1.0 / math.sqrt(line[j - start])
-        mean = values[i, j] - spread * spread * _pull_on(
-            line, values[i, start:], gaussians.means[labels[i], start:], int(width)
-        )
-        low, high = (limits[cell, 0] - mean) / spread, (limits[cell, 1] - mean) / spread
-        values[i, j] = mean + spread * truncated_normal(low, high, rng)
+        i, j, start = cells[cell, 0], cells[cell, 1], cells[cell, 2]
+        k, pull = labels[i], 0.0
+        for b in range(cells[cell, 3]):
+            pull += precisions[k, j, b] * (values[i, start + b] - means[k, start + b])
+        root = math.sqrt(precisions[k, j, j - start])
+        spread = 1.0 / root
+        mean = values[i, j] - spread * spread * pull
+        drawn = truncated_normal((limits[cell, 0] - mean) * root, (limits[cell, 1] - mean) * root, rng)
+        values[i, j] = mean + spread * drawn
 
 
 @step
-def _load(holes: Holes, block: int, first: int, rows: Integers, places: Integers, lacking: Integers) -> tuple[int, int]:
+def _load(
+    holes: Holes,
+    block: int,
+    first: int,
+    stride: int,
+    rows: Integers,
+    places: Integers,
+    lines: Integers,
+    lacking: Integers,
+) -> tuple[int, int]:
     """Take the next rows of a block into the tile. Return their number, and the most cells that one lacks."""
-    size = min(len(rows), len(holes.places) - first)
+    edges, order, counts, all_places = holes
+    start, size = edges[block], min(len(rows), len(all_places) - first)
     for i in range(size):
-        rows[i] = holes.order[block, first + i]
-        for a in range(holes.counts[block, first + i]):
-            places[a, i] = holes.places[rows[i], holes.edges[block] + a]
+        rows[i] = row = order[block, first + i]
+        for a in range(counts[block, first + i]):
+            places[a, i] = place = all_places[row, np.uint32(start + a)]
+            lines[a, i] = (start + place) * stride
             lacking[a] = i + 1
-    return size, holes.counts[block, first]
+    return size, counts[block, first]
 
 
 @step
-def _centre(values: Floats, mean: Floats, width: int, size: int, centred: Floats) -> None:
+def _pull(
+    cells: Floats,
+    mean: Floats,
+    precision: Floats,
+    start: int,
+    width: int,
+    size: int,
+    d: Floats,
+    pulls: Floats,
+    total: Floats,
+) -> None:
+    """d, then P d into `pulls` and d' P d into `total`. Four columns a pass, as storing costs more than multiplying."""
     for j in range(width):
-        centre = mean[j]
+        centre = mean[start + j]
         for i in range(size):
-            centred[j, i] = values[j, i] - centre
-
-
-@step
-def _pull(precision: Floats, centred: Floats, width: int, size: int, pulls: Floats, total: Floats) -> None:
-    """P d into `pulls` and d' P d into `total`. Four columns a pass, as storing costs more than multiplying."""
-    for i in range(size):
-        total[i] = 0.0
+            d[j, i] = cells[j, i] - centre
+            pulls[j, i] = total[i] = 0.0
     for j in range(width):
-        for i in range(size):
-            pulls[j, i] = 0.0
+        line, pull = precision[start + j], pulls[j]
         for quartet in range((width + 3) // 4):
             b = 4 * quartet
-            p0, p1, p2, p3 = precision[j, b], precision[j, b + 1], precision[j, b + 2], precision[j, b + 3]
+            p0, p1, p2, p3 = line[b], line[b + 1], line[b + 2], line[b + 3]
             for i in range(size):
-                pulls[j, i] += (
-                    p0 * centred[b, i] + p1 * centred[b + 1, i] + p2 * centred[b + 2, i] + p3 * centred[b + 3, i]
-                )
+                pull[i] += p0 * d[b, i] + p1 * d[b + 1, i] + p2 * d[b + 2, i] + p3 * d[b + 3, i]
         for i in range(size):
-            total[i] += pulls[j, i] * centred[j, i]
+            total[i] += pull[i] * d[j, i]
 
 
 @step
-def _pull_on(line: Floats, row: Floats, mean: Floats, width: int) -> float:
-    """One entry of P d."""
-    pull = 0.0
-    for b in range(width):
-        pull += line[b] * (row[b] - mean[b])
-    return pull
-
-
-@step
-def _pick_pulls(
-    k: int, size: int, depth: int, places: Integers, lacking: Integers, pulls: Floats, owners: Integers, solved: Floats
+def _pull_holes(
+    entries: Floats, lines: Integers, lacking: Integers, depth: int, d: Floats, width: int, pulls: Floats
 ) -> None:
-    for i in range(size):
-        owners[i] = k
+    """(P d)[missing], where each row has its own P."""
     for a in range(depth):
         for i in range(lacking[a]):
-            solved[a, i] = pulls[places[a, i], i]
+            pull = 0.0
+            for quartet in range((width + 3) // 4):
+                b = 4 * quartet
+                e = lines[a, i] + b
+                pull += entries[e] * d[b, i] + entries[e + 1] * d[b + 1, i]
+                pull += entries[e + 2] * d[b + 2, i] + entries[e + 3] * d[b + 3, i]
+            pulls[a, i] = pull
 
 
 @step
-def _factorise(precisions: Floats, start: int, depth: int, tile: Tile) -> None:
+def _factorise(
+    entries: Floats,
+    lines: Integers,
+    places: Integers,
+    lacking: Integers,
+    depth: int,
+    factor: Floats,
+    solved: Floats,
+    running: Floats,
+) -> None:
     """Find each row's L, line by line, and turn `solved` from (P d)[missing] into s."""
-    factor, running, solved, places = tile.factor, tile.running, tile.solved, tile.places
-    block = precisions[:, start:]
     for a in range(depth):
-        size = tile.lacking[a]
+        size = lacking[a]
         for b in range(a + 1):
             for i in range(size):
-                running[i] = block[tile.owners[i], places[a, i], places[b, i]]
+                running[i] = entries[lines[a, i] + places[b, i]]
             for c in range(b):
                 for i in range(size):
                     running[i] -= factor[a, c, i] * factor[b, c, i]
             if b < a:
                 for i in range(size):
-                    factor[a, b, i] = running[i] * factor[b, b, i]
-                    solved[a, i] -= factor[a, b, i] * solved[b, i]
+                    factor[a, b, i] = entry = running[i] * factor[b, b, i]
+                    solved[a, i] -= entry * solved[b, i]
         for i in range(size):
-            factor[a, a, i] = 1.0 / math.sqrt(running[i] if running[i] > SMALLEST_PIVOT else SMALLEST_PIVOT)
-            solved[a, i] *= factor[a, a, i]
+            factor[a, a, i] = entry = 1.0 / math.sqrt(running[i] if running[i] > SMALLEST_PIVOT else SMALLEST_PIVOT)
+            solved[a, i] *= entry
 
 
 @step

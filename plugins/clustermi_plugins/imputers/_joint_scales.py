@@ -5,77 +5,101 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from clustermi_framework import Column, Floats
+from clustermi_framework import Column, Floats, Integers
 
 # No component's variance falls below this share of its column's, so duplicate columns leave the precision finite.
 _LEAST_NOISE = 1e-8
 # A step narrower than this many standard deviations is as good as a point, and is not worth a draw each sweep.
 _NARROW = 0.02
+# Tails are compressed if the kurtosis is higher than this, and the normal log likelihood gains so much a cell.
+_HEAVY_KURTOSIS = 4.5
+_WORTHWHILE_GAIN = 0.15
+_CELLS_FOR_TAILS = 2_000
 
 
 @dataclass(frozen=True)
-class Smooth:
-    """A standardised column.
+class Axis:
+    """The map x -> (x - anchor) / unit, through asinh if `compressed`."""
 
-    `limits` is the range, on the line, that imputed cells keep to, and `noise` the variance of rounding there.
+    anchor: float
+    unit: float
+    compressed: bool = False
+
+    def forward(self, cells: Floats) -> Floats:
+        ratios = (cells - self.anchor) / self.unit
+        return np.arcsinh(ratios) if self.compressed else ratios
+
+    def back(self, points: Floats) -> Floats:
+        return (np.sinh(points) if self.compressed else points) * self.unit + self.anchor
+
+
+class Smooth:
+    """A column that is standardised, after compressing its tails if they are heavy.
+
+    Attributes
+    ----------
+    noise : float
+        The variance of rounding to the usual gap between values.
+    limits : (float, float)
+        The part of the line that imputed cells keep to.
+    span : (float, float)
+        The part of the line on which a move changes the imputed value.
     """
 
-    centre: float
-    spread: float
-    noise: float
-    bounds: tuple[float, float]
-    whole: bool
-
-    @property
-    def limits(self) -> tuple[float, float]:
-        half = 0.5 if self.whole else 0.0
-        return (self.bounds[0] - half - self.centre) / self.spread, (self.bounds[1] + half - self.centre) / self.spread
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The part of the line on which a move changes the imputed value."""
-        return self.limits
+    def __init__(self, observed: Floats, values: Floats, bounds: tuple[float, float]) -> None:
+        self.axis = _axis_of(observed)
+        raw = self.axis.forward(observed)
+        self._centre, self._spread = raw.mean(), raw.std(ddof=1)
+        self.noise = max(float(np.median(np.diff(self._points(values)))) ** 2 / 12, _LEAST_NOISE)
+        self._range, self._whole = _range_of_draws(values, bounds)
+        low, high = self._points(np.add(self._range, (-0.5, 0.5) if self._whole else 0.0))
+        self.limits = self.span = float(low), float(high)
 
     def place(self, cells: Floats) -> tuple[Floats, Floats]:
         """Observed cells as points on the line, and the interval that each is known to lie in: here, the point."""
-        points = (cells - self.centre) / self.spread
+        points = self._points(cells)
         return points, np.column_stack([points, points])
 
     def read(self, points: Floats) -> Floats:
-        cells = points * self.spread + self.centre
-        return np.clip(np.round(cells) + 0.0 if self.whole else cells, *self.bounds)
+        """Points on the line as values of the column."""
+        cells = self.axis.back(points * self._spread + self._centre)
+        return np.clip(np.round(cells) + 0.0 if self._whole else cells, *self._range)
+
+    def _points(self, cells: Floats) -> Floats:
+        points: Floats = (self.axis.forward(cells) - self._centre) / self._spread
+        return points
 
 
-@dataclass(frozen=True, eq=False)
 class Stepped:
-    """A column of few or heavily tied values. Each stands for a step of the line, and the outer steps are endless.
+    """A column of few or heavily tied values, with the attributes and methods of `Smooth`.
 
+    Each value stands for a step of the line that a standard normal variate falls into as often as the value occurs.
     An observed cell then has a probability instead of a density, and a component gains nothing by collapsing on it.
+    `gaps` holds the room to leave between each step and the next.
     """
 
-    values: Floats
-    points: Floats
-    cuts: Floats
-    allowed: tuple[int, int]
-    noise: float = _NARROW**2 / 12
+    noise = _NARROW**2 / 12
 
-    @property
-    def limits(self) -> tuple[float, float]:
-        return float(self.cuts[self.allowed[0]]), float(self.cuts[self.allowed[1] + 1])
-
-    @property
-    def span(self) -> tuple[float, float]:
-        return float(self.points[0]), float(self.points[-1])
+    def __init__(self, values: Floats, counts: Integers, gaps: Floats, allowed: tuple[int, int]) -> None:
+        below = np.append(0, np.cumsum(counts)) / counts.sum()
+        shifts = np.append(0.0, np.cumsum(gaps))
+        shifts -= np.average(shifts, weights=counts)
+        self._values, self._allowed = values, allowed
+        self._points = ndtri((below[:-1] + below[1:]) / 2) + shifts
+        self._steps = np.column_stack([ndtri(below[:-1]) + shifts, ndtri(below[1:]) + shifts])
+        self._cuts = self._steps[:-1, 1] + gaps / 2
+        self.limits = float(self._steps[allowed[0], 0]), float(self._steps[allowed[1], 1])
+        self.span = float(self._cuts[0]) - _NARROW, float(self._cuts[-1]) + _NARROW
 
     def place(self, cells: Floats) -> tuple[Floats, Floats]:
-        steps = np.searchsorted(self.values, cells)
-        points, intervals = self.points[steps], np.column_stack([self.cuts[steps], self.cuts[steps + 1]])
+        steps = np.searchsorted(self._values, cells)
+        points, intervals = self._points[steps], self._steps[steps]
         narrow = intervals[:, 1] - intervals[:, 0] < _NARROW
         intervals[narrow] = points[narrow, None]
         return points, intervals
 
     def read(self, points: Floats) -> Floats:
-        cells: Floats = self.values[np.clip(np.searchsorted(self.cuts, points) - 1, *self.allowed)]
+        cells: Floats = self._values[np.clip(np.searchsorted(self._cuts, points), *self._allowed)]
         return cells
 
 
@@ -86,46 +110,69 @@ def scale_of(column: Column, observed: Floats) -> Scale:
     """The scale that suits a column with these observed cells, of which at least two differ."""
     values, counts = np.unique(observed, return_counts=True)
     if column.kind == "ordinal":
-        return _normal_scores(values, counts / len(observed))
-    # Dividing by the range first keeps the squares of very large and very small values finite.
-    extent = values[-1] - values[0]
-    unit = (observed - values[0]) / extent
-    centre, spread = float(values[0] + extent * unit.mean()), float(extent * unit.std(ddof=1))
-    gaps = np.diff(values) / spread
+        return Stepped(values, counts, np.zeros(len(values) - 1), (0, len(values) - 1))
     inside = np.flatnonzero((values >= column.bounds[0]) & (values <= column.bounds[1]))
-    commonest = counts.max()
-    if len(inside) and (commonest >= max(3, len(observed) / 10) or commonest >= 10 * counts.mean()):
-        return _steps_at_values(values, gaps, counts / len(observed), (int(inside[0]), int(inside[-1])))
-    noise = max(float(np.median(gaps)) ** 2 / 12, _LEAST_NOISE)
-    return Smooth(centre, spread, noise, *_range_of_draws(values, column.bounds))
+    tied = counts.max() >= max(3, len(observed) / 10) or counts.max() >= 10 * counts.mean()
+    if tied and len(inside):
+        return Stepped(values, counts, _gaps_between_groups(values, counts), (int(inside[0]), int(inside[-1])))
+    return Smooth(observed, values, column.bounds)
 
 
-def _normal_scores(values: Floats, shares: Floats) -> Stepped:
-    """Steps that a standard normal variate falls into as often as the levels occur."""
-    below = np.cumsum(shares) - shares
-    return Stepped(values, ndtri(below + shares / 2), ndtri(np.append(below, 1.0)), (0, len(values) - 1))
+def _gaps_between_groups(values: Floats, counts: Integers) -> Floats:
+    """Room between neighbouring values where they fall into separate groups, which ranks alone would join.
+
+    A gap counts if it is much wider than usual, and has a fair share of the cells and several values on either side.
+    """
+    units = (values - values[0]) / (values[-1] - values[0])
+    gaps = np.diff(units) / np.sqrt(np.cov(units, fweights=counts))
+    below = np.cumsum(counts)[:-1]
+    parting = (gaps > max(2.5 * np.median(gaps), 0.25)) & (
+        np.minimum(below, counts.sum() - below) >= max(5, counts.sum() / 20)
+    )
+    parting[[0, -1]] = False
+    return np.where(parting, np.minimum(3 * gaps, 3.0), 0.0)
 
 
-def _steps_at_values(values: Floats, gaps: Floats, shares: Floats, allowed: tuple[int, int]) -> Stepped:
-    """Steps that reach halfway to the next value, and are stretched where they would be narrower than their share."""
-    above, below = np.maximum(gaps, shares[:-1]) / 2, np.maximum(gaps, shares[1:]) / 2
-    points = np.append(0.0, np.cumsum(above + below))
-    points -= shares @ points
-    spread = np.sqrt(shares @ points**2)
-    cuts = np.concatenate([[-np.inf], points[:-1] + above, [np.inf]])
-    return Stepped(values, points / spread, cuts / spread, allowed)
+def _axis_of(observed: Floats) -> Axis:
+    """A straight axis, unless the tails are heavy and one that is logarithmic in them fits a normal much better.
+
+    Left as they are, such tails are fitted by components of a few rows each, whose regressions impute wildly.
+    """
+    ordered = np.sort(observed)
+    # A unit of the whole range keeps the squares of very large and very small values finite.
+    straight = Axis(float(ordered[len(ordered) // 2]), float(ordered[-1] - ordered[0]))
+    deviations = straight.forward(ordered)
+    deviations -= deviations.mean()
+    if np.mean(deviations**4) <= _HEAVY_KURTOSIS * np.mean(deviations**2) ** 2:
+        return straight
+    sample = ordered[np.linspace(0, len(ordered) - 1, min(len(ordered), _CELLS_FOR_TAILS)).astype(np.intp)]
+    candidates = [
+        Axis(float(anchor), float(unit), compressed=True)
+        for anchor in (ordered[0], straight.anchor, ordered[-1])
+        for unit in np.quantile(np.abs(sample - anchor)[sample != anchor], [0.05, 0.15, 0.3, 0.5, 0.8])
+    ]
+    best = max(candidates, key=lambda axis: _normality(axis, sample))
+    return best if _normality(best, sample) > _normality(straight, sample) + _WORTHWHILE_GAIN else straight
+
+
+def _normality(axis: Axis, cells: Floats) -> float:
+    """The mean log likelihood of cells that are normal on this axis, up to a constant."""
+    points = axis.forward(cells)
+    stretch = np.logaddexp(points, -points).mean() - np.log(2) if axis.compressed else 0.0
+    return float(-np.log(points.std()) - np.log(axis.unit) - stretch)
 
 
 def _range_of_draws(values: Floats, bounds: tuple[float, float]) -> tuple[tuple[float, float], bool]:
     """The range that imputed values keep to, and whether they are whole numbers.
 
     A component of one or two rows has tails so heavy that a draw from them could take a cluster for itself. So draws
-    stay within one observed range of the observed values, and counts stay at zero or above.
+    reach beyond the smallest and the largest value by no more than the range, nor three times its distance from
+    the median. Counts stay at zero or above.
     """
-    extent = values[-1] - values[0]
     whole = bool((values == np.round(values)).all())
-    low = max(values[0] - extent, bounds[0], 0.0 if whole and values[0] >= 0 else -np.inf)
-    high = min(values[-1] + extent, bounds[1])
+    reach = np.minimum(3 * np.abs(values[[0, -1]] - np.median(values)), values[-1] - values[0])
+    low = max(values[0] - reach[0], bounds[0], 0.0 if whole and values[0] >= 0 else -np.inf)
+    high = min(values[-1] + reach[1], bounds[1])
     if low > high:
         low, high = bounds
     if whole and np.ceil(low) <= np.floor(high):

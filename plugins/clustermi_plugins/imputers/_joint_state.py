@@ -1,18 +1,32 @@
 """The arrays that the kernels of the joint models work on, and the way those kernels are compiled.
 
-Here p counts the Gaussian columns, c the categorical ones, K the components, and w is the widest block of columns.
-A block-diagonal matrix is stored as (p, w): entry [j, b] pairs column j with column b of its own block. Indices are
+Here p counts the Gaussian columns, c the categorical ones, K the components, and w is the widest block of columns,
+rounded up to a multiple of 4. A block-diagonal matrix is stored as (p, w): entry [j, b] pairs column j with column b of its own block. Indices are
 unsigned, which spares numba's test for negative ones.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from numba.extending import register_jitable
 
 from clustermi_framework import Floats, Integers, Mask, kernel
 
-# No kernel allocates, so reference counting is turned off: it would cost two atomic operations an array and call.
-entry = kernel(fastmath={"reassoc", "contract"}, _nrt=False, no_cfunc_wrapper=True)
-# A step is called by kernels only. Leaving out its Python wrapper halves the time to compile it.
-step = kernel(fastmath={"reassoc", "contract"}, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Nothing here allocates, so reference counting is turned off: it would cost two atomic operations an array and call.
+_OPTIONS = {"fastmath": {"reassoc", "contract"}, "_nrt": False, "error_model": "numpy"}
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls."""
+    return kernel(**_OPTIONS, no_cfunc_wrapper=True)(function)
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel. It gets no wrapper for Python, which saves compiling, and called from there it runs as is."""
+    register_jitable(**_OPTIONS, no_cfunc_wrapper=True)(function)
+    return function
 
 
 class Holes(NamedTuple):
@@ -76,15 +90,15 @@ class Mixture(NamedTuple):
 class Tile(NamedTuple):
     """Scratch for up to T rows of one block, side by side so that loops over them vectorise.
 
-    v is w rounded up to a multiple of 4, and q the most cells that a row lacks in a block.
+    Here q is the most cells that a row lacks in a block.
     """
 
     rows: Integers  # (T,)
-    owners: Integers  # (T,) the component that each row is taken under
-    places: Integers  # (q, T)
+    places: Integers  # (q, T) of the missing cells, within the block
+    lines: Integers  # (q, T) where their lines begin in the flattened precision
     lacking: Integers  # (q,) how many rows lack more than 0, 1, 2... cells; they come first
-    values: Floats  # (w, T)
-    centred: Floats  # (v, T)
+    cells: Floats  # (w, T)
+    centred: Floats  # (w, T)
     pulls: Floats  # (w, T) precision times centred values
     factor: Floats  # (q, q, T) Cholesky factor of the missing cells' precision, with its diagonal inverted
     solved: Floats  # (q, T)

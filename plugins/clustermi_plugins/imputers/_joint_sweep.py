@@ -54,6 +54,7 @@ def run_sweeps(
     rng: Generator,
 ) -> None:
     """Run one sweep for each line of `trace`. If `shared`, the components are fixed classes with one covariance."""
+    means, precisions = gaussians.means, gaussians.precisions
     for sweep in range(len(trace)):
         if shared:
             draw_class_weights(mixture.sizes, mixture.log_weights, rng)
@@ -66,12 +67,12 @@ def run_sweeps(
         draw_gaussians(holes.edges, mixture.sizes, mixture.offered, shared, moments, gaussians, rng)
 
         _start_scores(mixture.log_weights, gaussians.log_heights, categories, mixture.scores)
-        add_gaussian_scores(values, holes, gaussians, mixture.offered, tile, mixture.scores)
+        add_gaussian_scores(values, holes, means, precisions, mixture.offered, tile, mixture.scores)
         _propose(mixture.scores, mixture.offered, mixture.proposed, rng)
         _settle(mixture, shared, rng)
 
-        draw_holes(values, holes, gaussians, mixture.labels, tile, rng)
-        draw_intervals(values, intervals, gaussians, mixture.labels, rng)
+        draw_holes(values, holes, means, precisions, mixture.labels, tile, rng)
+        draw_intervals(values, intervals, means, precisions, mixture.labels, rng)
         _observe(values, categories.log_shares, mixture.labels, watch, trace[sweep])
 
 
@@ -81,7 +82,7 @@ def confine(
 ) -> None:
     """Draw cells jointly within their intervals, by Gibbs scans over them."""
     for _ in range(scans):
-        draw_intervals(values, intervals, gaussians, labels, rng)
+        draw_intervals(values, intervals, gaussians.means, gaussians.precisions, labels, rng)
 
 
 @step
