@@ -1,0 +1,1 @@
+"""Presentation: the figures, the tables and the page of a report."""

@@ -1,0 +1,149 @@
+"""The sections that say how sure the clusters are, and whether there are any."""
+
+from dataclasses import asdict
+from functools import partial
+
+import numpy as np
+
+from clustermi_framework._report import certainty_figures as figures
+from clustermi_framework._report.cluster_figures import structure
+from clustermi_framework._report.page import Cell, Listing, Part, Picture, Section, cluster_cell
+from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent
+from clustermi_framework._statistics.digest import SURE, Digest
+
+_MOST_DOUBTFUL = 50
+
+
+def certainty_section(digest: Digest) -> Section:
+    parts = [_instability(digest), *_stability(digest), *_rows(digest)]
+    return Section("certainty", "How sure are they?", parts)
+
+
+def _instability(digest: Digest) -> Part:
+    analysis, header = digest.analysis, ["k", "Within", "Between", "Total", "Owed to missing cells", "Corrected"]
+    rows = [
+        [
+            f"{entry.k}{' (chosen)' * (entry.k == analysis.k and len(analysis.by_k) > 1)}",
+            *map(decimal, (entry.within, entry.between, entry.total)),
+            NOTHING if entry.between_share is None else percent(entry.between_share),
+            decimal(entry.corrected),
+        ]
+        for entry in analysis.by_k
+    ]
+    table = Listing("instability", [asdict(entry) for entry in analysis.by_k], header, rows, "Instability by k.")
+    text = (
+        "Instability is the distance between two clusterings; by default, the share of pairs of rows that one joins "
+        "and the other separates. Within compares two resamples of one completed table, and is owed to sampling. "
+        "Between compares two completed tables, and is owed to the missing cells."
+    )
+    if analysis.instability.total is None:
+        return Part(
+            "Instability", [text, "Only between was measured. For the rest, use --instability bootstrap.", table]
+        )
+    caption = (
+        "Instability by the number of clusters; lower is more stable. The total shrinks by itself as clusters get "
+        "smaller, so the corrected curve divides each distance by what unrelated clusterings would give."
+    )
+    return Part("Instability", [text, Picture("instability", partial(figures.instability, digest), caption), table])
+
+
+def _stability(digest: Digest) -> list[Part]:
+    stability, confidence = digest.analysis.stability, digest.analysis.assignment.confidence
+    if stability is None:
+        return []
+    doubtful = np.bincount(digest.labels[digest.doubtful], minlength=len(digest.sizes)).tolist()
+    means = (np.bincount(digest.labels, confidence) / digest.sizes).tolist()
+    records = [
+        {"cluster": j, "rows": size, "jaccard": float(stability[j]), "confidence": means[j], "doubtful": doubtful[j]}
+        for j, size in enumerate(digest.sizes)
+    ]
+    width = 5 if digest.m > 1 else 3
+    header = ["Cluster", "Rows", "Jaccard index", "Mean confidence", "Doubtful rows"][:width]
+    rows: list[list[Cell | str]] = [
+        [cluster_cell(j), f"{size:,}", decimal(stability[j], 2), percent(means[j]), f"{doubtful[j]:,}"]
+        for j, size in enumerate(digest.sizes)
+    ]
+    caption = (
+        "Each cluster's overlap with its best match when a bootstrap sample is clustered afresh. As a rule of thumb, "
+        f"a cluster above {figures.STABLE} is stable; above {figures.PATTERN} it shows a pattern whose members are "
+        "uncertain; below that it should not be trusted."
+    )
+    picture = Picture("cluster_stability", partial(figures.cluster_stability, digest), caption)
+    table = Listing("cluster_stability", records, header, [row[:width] for row in rows], "The numbers", folded=True)
+    return [Part("Each cluster", [picture, table])]
+
+
+def _rows(digest: Digest) -> list[Part]:
+    if digest.m == 1:
+        text = "There is one table and one partition, so there is no confidence by row and no consensus matrix to show."
+        return [Part("Each row", [text])]
+    caption = (
+        "A row's confidence is the share of imputations that put it in its cluster. It reflects the missing cells, "
+        "not sampling. labels.csv gives it for every row."
+    )
+    confidence = Picture("confidence", partial(figures.confidence, digest), caption)
+    sampled = len(digest.consensus[0])
+    caption = (
+        "How often two rows share a cluster. Dark squares on a pale ground are clusters that the imputations agree "
+        "on; grey bands are rows that move between them."
+        + f" A sample of {sampled:,} rows is shown."
+        * (sampled < len(digest.labels))
+    )
+    return [
+        Part("Each row", [confidence, *_doubtful_rows(digest)]),
+        Part("Consensus matrix", [Picture("consensus", partial(figures.consensus, digest), caption)]),
+    ]
+
+
+def _doubtful_rows(digest: Digest) -> list[Listing]:
+    assignment, rows = digest.analysis.assignment, digest.doubtful
+    if not len(rows):
+        return []
+    others = assignment.shares[rows]
+    others[np.arange(len(rows)), assignment.labels[rows]] = -1
+    columns = {
+        "row": [assignment.ids[row] for row in rows] if assignment.ids else (rows + 1).tolist(),
+        "cluster": assignment.labels[rows].tolist(),
+        "next_cluster": others.argmax(axis=1).tolist(),
+        "confidence": assignment.confidence[rows].tolist(),
+        "n_missing": assignment.n_missing[rows].tolist(),
+    }
+    entries = list(zip(*columns.values(), strict=True))
+    shown: list[list[Cell | str]] = [
+        [named(str(row)), cluster_cell(own), cluster_cell(other), percent(share), f"{holes:,}"]
+        for row, own, other, share, holes in entries[:_MOST_DOUBTFUL]
+    ]
+    header = [named(assignment.id_name or "Row"), "Cluster", "Next likeliest", "Confidence", "Missing cells"]
+    caption = f"The rows with a confidence below {SURE:.0%}." + of_so_many(_MOST_DOUBTFUL, len(rows), "most doubtful")
+    records = [dict(zip(columns, entry, strict=True)) for entry in entries]
+    return [Listing("doubtful_rows", records, header, shown, caption, folded=True)]
+
+
+def structure_section(digest: Digest) -> Section:
+    finding = digest.analysis.checks.get("structure")
+    content: list[str | Picture | Listing] = [
+        "Stability alone does not show that clusters exist: a single elongated cloud also splits stably."
+    ]
+    if finding is None:
+        content.append(
+            "This run did not test for that. To compare the clustering with that of tables that have no clusters, "
+            "run again with --set checks.structure=true."
+        )
+    else:
+        content.append(finding["verdict"])
+    if finding is not None and "by_k" in finding:
+        caption = (
+            f"The share of the variance that lies between the clusters, here and in {finding['null_tables']:,} "
+            "single-Gaussian tables with the same covariance and missing pattern, imputed and clustered alike. "
+            "The p-value allows for every k having been tried."
+        )
+        keys = ("observed", "null_mean", "null_least", "null_most")
+        rows = [[str(entry["k"]), *(f"{entry[key]:.1%}" for key in keys)] for entry in finding["by_k"]]
+        header = ["k", "This table", "Gaussian tables: mean", "Least", "Most"]
+        content += [
+            Picture("structure", partial(structure, digest), caption),
+            Listing("structure", finding["by_k"], header, rows, "The numbers", folded=True),
+            "A small p-value says that the table is not one Gaussian cloud. Strong skew or outliers can cause that too, "
+            "so look at the factor map. A large one does not rule out clusters that overlap much.",
+        ]
+    return Section("structure", "Are there clusters at all?", [Part("", content)])

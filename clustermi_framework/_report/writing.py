@@ -1,0 +1,63 @@
+"""A report as files: the page, each figure as SVG and PNG, and each table as CSV."""
+
+import base64
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._report.page import Listing, Page, Picture
+from clustermi_framework._report.run_page import run_page
+from clustermi_framework._report.saving import svg_of, write_png
+from clustermi_framework._report.study_pages import comparison_page, study_page
+from clustermi_framework._statistics.digest import Digest
+from clustermi_framework._storage.csv_files import write_rows
+from clustermi_framework._studies.comparison import Comparison
+from clustermi_framework._studies.study import Study
+
+_PIXELS_AN_INCH = 114
+
+
+class _Drawn(NamedTuple):
+    """A figure as the page needs it. It is `lettered` if the fonts at hand had all the characters for its PNG."""
+
+    base64: str
+    width: int
+    height: int
+    lettered: bool
+
+
+def write_report(found: Analysis | Comparison | Study, folder: Path) -> None:
+    """Write report.html, figures/ and tables/ into an empty folder."""
+    page = _page(found)
+    for name in ("figures", "tables"):
+        (folder / name).mkdir()
+    drawn = {item.name: _save(item, folder / "figures") for item in page.content() if isinstance(item, Picture)}
+    for item in page.content():
+        if isinstance(item, Listing):
+            write_rows(folder / "tables" / f"{item.name}.csv", item.records)
+    templates = Environment(
+        loader=PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = templates.get_template("report.html").render(page=page, drawn=drawn)
+    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
+
+
+def _page(found: Analysis | Comparison | Study) -> Page:
+    if isinstance(found, Analysis):
+        return run_page(Digest(found))
+    return comparison_page(found) if isinstance(found, Comparison) else study_page(found)
+
+
+def _save(picture: Picture, folder: Path) -> _Drawn:
+    figure = picture.draw()
+    svg = svg_of(figure).encode()
+    (folder / f"{picture.name}.svg").write_bytes(svg)
+    lettered = write_png(figure, folder / f"{picture.name}.png")
+    width, height = (round(inches * _PIXELS_AN_INCH) for inches in figure.get_size_inches())
+    return _Drawn(base64.b64encode(svg).decode(), width, height, lettered)

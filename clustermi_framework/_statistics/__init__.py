@@ -1,0 +1,1 @@
+"""The numbers that describe a finished run. Nothing here draws, or needs a plugin."""
