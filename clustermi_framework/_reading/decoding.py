@@ -18,7 +18,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
 _CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850")
-_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\xff]*")
 # Runs of bytes beyond ASCII, and the pairs that start most Japanese characters.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){2}")
 _SAMPLE_BYTES = 1_000_000
@@ -111,7 +111,8 @@ def _likeliest(data: bytes, words: list[bytes]) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES))
+    # Repeated, as the detector gives up on a text of a few letters.
+    matches = from_bytes(b" ".join(words * (1 + 20 // len(words))), cp_isolation=list(_CODE_PAGES))
     candidates = [*(match.encoding for match in matches), "cp1252", "latin-1"]
     return next(encoding for encoding in candidates if _decodes(data, encoding))
 

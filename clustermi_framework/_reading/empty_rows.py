@@ -9,7 +9,7 @@ from clustermi_framework._base.errors import counted, listing
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.numbers import is_missing, is_number
 from clustermi_framework._reading.options import DataSpec, missing_codes
-from clustermi_framework._reading.sheet import Cells, Sheet, objects
+from clustermi_framework._reading.sheet import Cells, Sheet, objects, text_of
 
 # Where a typical column has this many holes, a column without any is no accident.
 _TELLING_HOLES = 5
@@ -76,9 +76,9 @@ def _is_text(cells: Cells) -> bool:
 
 
 def _names_rows(cells: Cells, n: int) -> bool:
-    if cells.codes is None or len(cells.entries) < max(n, 3):
+    if len(cells.entries) < max(n, 3):
         return False
-    return _is_text(cells) or cells.texts()[:3] in (("0", "1", "2"), ("1", "2", "3"))
+    return _is_text(cells) or tuple(map(text_of, cells.entries[:3])) in (("0", "1", "2"), ("1", "2", "3"))
 
 
 def _inserted(sheet: Sheet, empty: Integers) -> Sheet:

@@ -9,20 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.records import record_warning
+from clustermi_framework._reading.collector import Collector
 from clustermi_framework._reading.empty_rows import with_empty_rows
 from clustermi_framework._reading.header import HEAD_ROWS, Row, find_header
-from clustermi_framework._reading.numbers import is_ambiguous, is_missing, is_number
+from clustermi_framework._reading.numbers import is_missing, is_number
 from clustermi_framework._reading.options import DataSpec
-from clustermi_framework._reading.sheet import Cells, Coder, Sheet, check_width, distinct_names, text_of, tidy
+from clustermi_framework._reading.sheet import Cells, Sheet, check_width, distinct_names, text_of, tidy
 
-_BLOCK_CELLS = 50_000
+_BLOCK_CELLS = 20_000
+_LEAST_BLOCK_ROWS = 200
 _MOST_NOTES = 10
 _WORKSHEET_COLUMNS = 16_384
-_FEW_VALUES = 50
-_NAN = dict.fromkeys(("", "NA", "N/A", "NULL", ".", "?", "#N/A"), "nan")
+
+
 _TOTAL = re.compile(r"((grand )?totals?|sum|mean|average|gesamt|summe):?", re.IGNORECASE)
 
 
@@ -42,12 +43,12 @@ def sheet_from_rows(
     check_width(sum(map(bool, header)) if named and len(header) <= _WORKSHEET_COLUMNS else len(header), source)
 
     verbatim = {tidy(name) for name in (spec.id, spec.truth, *spec.levels) if name}
-    points = "delimiter" in dialect and spec.decimal != "," and spec.thousands != "."
-    grid = _Grid(header, [points and (named or not verbatim) and tidy(name) not in verbatim for name in header], source)
+    marks = _possible_marks(spec) if "delimiter" in dialect and (named or not verbatim) else ""
+    grid = _Grid(header, [Collector("" if tidy(name) in verbatim else marks) for name in header], source)
     grid.fill(_without_notes(chain(body, filled), head[start:], source), head[start][1] if named else None)
     lines = np.array(grid.lines, dtype=np.int64)
     dialect = {**dialect, "header": named and (first_line if start else True)}
-    sheet = Sheet(grid.columns(named), len(lines), source, lines, dialect, points=grid.points)
+    sheet = Sheet(grid.columns(named), len(lines), source, lines, dialect, decimals=grid.decimals)
 
     if len(sheet.columns) == 1 and any(first_line < line < lines.max(initial=0) for line in spacing.blank):
         record_warning(f"Blank lines in {source} were dropped. If they are missing cells, write NA in them.")
@@ -55,6 +56,10 @@ def sheet_from_rows(
     empty = [line for line, width in spacing.empty if line > first_line and width >= least]
     padded = start > 0 or len(sheet.columns) < len(header) or any(line < first_line for line, _ in spacing.empty)
     return with_empty_rows(sheet, np.array(empty, dtype=np.int64), spec, padded=padded, blanks=grid.blanks)
+
+
+def _possible_marks(spec: DataSpec) -> str:
+    return spec.decimal or ".,".replace(spec.thousands or " ", "")
 
 
 class _Spacing:
@@ -125,29 +130,29 @@ def _end_of_table(last: Sequence[Row], head: Sequence[Row]) -> int:
 class _Grid:
     """Collects rows as columns."""
 
-    def __init__(self, header: list[str], numbers_first: list[bool], source: str) -> None:
+    def __init__(self, header: list[str], collectors: list[Collector], source: str) -> None:
         self._header, self._source = header, source
-        self._builders = [_Builder(attempt) for attempt in numbers_first]
+        self._collectors = collectors
         self._named = max((j + 1 for j, name in enumerate(header) if name), default=len(header))
         self._short: list[int] = []
         self.lines = array("q")
         self.blanks = False
 
     @property
-    def points(self) -> bool:
-        return any(builder.points for builder in self._builders)
+    def decimals(self) -> frozenset[str]:
+        return frozenset(collector.decimal for collector in self._collectors if collector.decimal)
 
     def fill(self, rows: Iterator[Row], header: list[Any] | None) -> None:
         width, repeats = len(self._header), []
         worded = width > 1 and any(name and not is_number(name) for name in self._header)
-        while block := list(islice(rows, max(_BLOCK_CELLS // width, 200))):
+        while block := list(islice(rows, max(_BLOCK_CELLS // width, _LEAST_BLOCK_ROWS))):
             if worded and (found := [line for line, cells in block if cells == header]):
                 repeats += found
                 block = [row for row in block if row[1] != header]
             self.lines.extend([line for line, _ in block])
             even = [cells if len(cells) == width else self._evened(line, cells) for line, cells in block]
-            for builder, cells in zip(self._builders, zip(*even, strict=True), strict=False):
-                builder.add(cells)
+            for collector, cells in zip(self._collectors, zip(*even, strict=True), strict=False):
+                collector.add(cells)
         if repeats:
             record_warning(f"The header of {self._source} is repeated on line {listing(repeats)}, which was left out.")
         if self._short:
@@ -157,9 +162,9 @@ class _Grid:
             )
 
     def columns(self, named: bool) -> list[Cells]:
-        columns = [builder.cells(name) for builder, name in zip(self._builders, self._header, strict=True)]
+        columns = [collector.cells(name) for collector, name in zip(self._collectors, self._header, strict=True)]
         used = [j for j, cells in enumerate(columns) if cells.name or any(map(text_of, cells.entries))]
-        self.blanks = any(self._builders[j].blanks for j in used)
+        self.blanks = any(self._collectors[j].blanks for j in used)
         header = [columns[j].name if named else f"x{position}" for position, j in enumerate(used)]
         return [
             replace(columns[j], name=name) for j, name in zip(used, distinct_names(header, self._source), strict=True)
@@ -175,43 +180,3 @@ class _Grid:
         if len(cells) < self._named:
             self._short.append(line)
         return cells[:width] + [""] * (width - len(cells))
-
-
-class _Builder:
-    """Collects one column. Plain decimals become floats at once, which take a twentieth of their texts' memory."""
-
-    def __init__(self, numbers_first: bool) -> None:
-        self._numbers_first = numbers_first
-        self._numbers: list[Floats] = []
-        self._codes: list[Integers] = []
-        self._coder = Coder()
-        self._blank_numbers = self.points = False
-
-    @property
-    def blanks(self) -> bool:
-        return self._blank_numbers or (not self._numbers and "" in self._coder.entries)
-
-    def add(self, block: Sequence[Any]) -> None:
-        if self._numbers_first and (numbers := self._decimals(block)) is not None:
-            self._numbers.append(numbers)
-            self._blank_numbers = self._blank_numbers or "" in block
-            self.points = True
-            return
-        for numbers in self._numbers:
-            self._codes.append(self._coder([value if value == value else "NA" for value in numbers.tolist()]))
-        self._numbers_first, self._numbers = False, []
-        self._codes.append(self._coder(block))
-
-    def cells(self, name: str) -> Cells:
-        if self._numbers:
-            return Cells(name, np.concatenate(self._numbers))
-        return Cells(name, self._coder.entries, np.concatenate(self._codes or [np.empty(0, dtype=np.uint8)]))
-
-    def _decimals(self, block: Sequence[str]) -> Floats | None:
-        try:
-            numbers = np.fromiter(map(float, map(_NAN.get, block, block)), dtype=np.float64, count=len(block))
-        except ValueError:
-            return None
-        fractions = (text for text in block if "." in text and text != ".")
-        evident = self.points or (len(set(block)) > _FEW_VALUES and not all(map(is_ambiguous, fractions)))
-        return numbers if evident and "_" not in "".join(block) else None

@@ -1,5 +1,6 @@
 """Finding the row of column names, below any title, or that there is none."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -124,14 +125,19 @@ class _Head:
 
     def _is_title(self, i: int, fullest: int) -> bool:
         filled = [j for j, text in enumerate(self.typed[i]) if text]
-        if not filled or self.rows[i][0].startswith("#"):
-            return len(filled) < fullest or not self.worded(i)
+        if not filled or self._is_comment(i, len(filled) < fullest):
+            return True
         first = filled[0]
         if 2 * len(filled) > fullest or (
             fullest == 2 and first == 1 and self.typed[i + 1][0] and not self.worded(i + 1)
         ):
             return False
         return bool(self.rows[i][first]) and not self.numbers[i][first] and not self._recurs(i, first)
+
+    def _is_comment(self, i: int, short: bool) -> bool:
+        """A line behind a # is a comment, unless it is the header or a case."""
+        header_follows = bool(self.numeric) and self.worded(i + 1) == len(self.numeric)
+        return re.match(r"#+ ?\D", self.rows[i][0]) is not None and (short or header_follows)
 
     def is_scale(self, i: int) -> bool:
         """Whether a row's numbers are names: the 0, 1, 2 of a frame without names, years, or wavelengths."""

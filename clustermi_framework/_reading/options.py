@@ -13,6 +13,7 @@ from pydantic import (
     StrictBool,
     StrictInt,
     ValidationInfo,
+    field_serializer,
     field_validator,
     model_validator,
 )
@@ -138,6 +139,10 @@ class DataSpec(BaseModel):
         if len(character) != 1 or character in '"\r\n\0':
             raise ValueError(f"Give one character other than a quote, or `tab` or `space`, not {delimiter!r}.")
         return character
+
+    @field_serializer("delimiter", when_used="json")
+    def _tab_by_name(self, delimiter: str | None) -> str | None:
+        return "tab" if delimiter == "\t" else delimiter
 
     @field_validator("header", mode="before")
     @classmethod

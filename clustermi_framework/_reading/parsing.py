@@ -67,7 +67,7 @@ class Parser:
 
     def __init__(self, sheet: Sheet, spec: DataSpec, likely_decimal: str | None = None) -> None:
         self.sheet, self.spec, self._likely_decimal = sheet, spec, likely_decimal
-        self.decimals = {"."} if sheet.points else set()
+        self.decimals = set(sheet.decimals)
 
     def __call__(self, cells: Cells, levels: Collection[str] = ()) -> Parsed:
         """Parse a column, in which known `levels` are never taken for missing cells."""
@@ -140,7 +140,7 @@ class Parser:
     @cached_property
     def _sheet_decimals(self) -> set[str]:
         """The decimal marks that the columns show."""
-        marks = {"."} if self.sheet.points else set()
+        marks = set(self.sheet.decimals)
         for cells in self.sheet.columns:
             texts = [entry.strip() for entry in cells.entries[:_MOST_JUDGED] if isinstance(entry, str)]
             if _mostly_numbers(texts) and (mark := evident_decimal(texts)):

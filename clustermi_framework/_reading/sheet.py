@@ -60,7 +60,7 @@ class Sheet:
     """Named columns of n rows.
 
     `lines` gives each row's line in the file. `dialect` holds the spec keys that reading settled. `bare` marks an
-    array, whose columns have no names of their own. `points` says that some column has evident decimal points.
+    array, whose columns have no names of their own. `decimals` are the marks of texts that became numbers.
     """
 
     columns: Sequence[Cells]
@@ -69,7 +69,7 @@ class Sheet:
     lines: Integers | None = None
     dialect: Mapping[str, Any] = field(default_factory=dict)
     bare: bool = False
-    points: bool = False
+    decimals: frozenset[str] = frozenset()
     index: Any = None
 
     def find(self, name: str) -> Cells | None:

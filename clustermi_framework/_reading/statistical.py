@@ -6,10 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from clustermi_framework._base.errors import listing
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.frames import sheet_from_pandas
 from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.sheet import Cells, Sheet, tidy
+
+# The commonest of SAS's own formats, which need no catalogue.
+_SAS_FORMATS = {"", "BEST", "CHAR", "COMMA", "DOLLAR", "F", "PERCENT", "Z"}
+_SAS_FORMATS |= {"DATE", "DATETIME", "DDMMYY", "MMDDYY", "TIME", "YYMMDD"}
 
 
 def read_statistical(pyreadstat: Any, form: str, path: Path, spec: DataSpec) -> Sheet:
@@ -37,22 +42,19 @@ def with_typed_decimals(cells: Cells) -> Cells:
 
 def _catalogue_labels(pyreadstat: Any, path: Path, meta: Any, spec: DataSpec) -> dict[str, dict[Any, str]]:
     """SAS keeps labels in a second file, named after the table or `formats`."""
-    formats = {name: str(form).upper() for name, form in meta.variable_to_label.items()}
+    formats = {name: _without_width(form) for name, form in meta.variable_to_label.items()}
     for catalogue in (path.with_suffix(".sas7bcat"), path.with_name("formats.sas7bcat")):
         if catalogue.is_file():
             found = pyreadstat.read_sas7bcat(str(catalogue), encoding=spec.encoding)[1].value_labels
-            by_format = {name.upper(): labels for name, labels in found.items()}
-            return {
-                name: by_format.get(form) or by_format.get(form.rstrip("0123456789."), {})
-                for name, form in formats.items()
-            }
-    if any(form.lstrip("$").rstrip("0123456789.") not in _SAS_OWN for form in formats.values()):
+            by_format = {_without_width(form): labels for form, labels in found.items()}
+            return {name: by_format.get(form, {}) for name, form in formats.items()}
+    if unknown := [repr(name) for name, form in formats.items() if form.lstrip("$") not in _SAS_FORMATS]:
         record_warning(
-            f"If the formats of {path.name} are value labels, put their catalogue beside it as {path.stem}.sas7bcat. "
-            "Without it, codes are read as numbers."
+            f"If the format of column {listing(unknown)} stands for value labels, put their catalogue beside "
+            f"{path.name} as {path.stem}.sas7bcat. Without it, codes are read as numbers."
         )
     return {}
 
 
-_SAS_OWN = {"", "BEST", "CHAR", "COMMA", "DATE", "DATETIME", "DDMMYY", "DOLLAR", "F", "MMDDYY", "PERCENT", "TIME"}
-_SAS_OWN |= {"YYMMDD", "Z"}
+def _without_width(form: str) -> str:
+    return form.upper().rstrip("0123456789.")

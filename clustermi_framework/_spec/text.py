@@ -27,7 +27,7 @@ _FILE_ENDINGS = "csv|tsv|tab|txt|dat|xlsx|xlsm|xls|parquet|pq|sav|zsav|dta|sas7b
 _QUOTED = re.compile(r'"(?:[^"\\\n]|\\.)*"?')
 _PATH = re.compile(rf'"(?:[A-Za-z]:\\.*|.*\.(?:{_FILE_ENDINGS}))"', re.IGNORECASE)
 # Programs write a backslash as two, a slash as \/ and letters beyond ASCII as \u00e9; people write one backslash.
-_PROGRAM_ESCAPE = re.compile(r'\\(?:[\\/"]|u[0-9a-fA-F]{4})')
+_PROGRAM_ESCAPE = re.compile(r'\\(?:[\\/"]|u[0-9a-fA-F]{4}|U00[0-9A-F]{6})')
 
 
 class _Loader(yaml.SafeLoader):
@@ -55,6 +55,9 @@ class _Loader(yaml.SafeLoader):
 class _Dumper(yaml.SafeDumper):
     """Quotes whatever either YAML 1.1 or `_Loader` would take for something other than text."""
 
+    # Not \t or \n, which in a path are read as a backslash and a letter.
+    ESCAPE_REPLACEMENTS = {chr(code): f"u{code:04x}" for code in range(256)} | {'"': '"', "\\": "\\"}
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -63,7 +66,7 @@ class _Dumper(yaml.SafeDumper):
         return self.represent_sequence(f"{_TAG}seq", items, flow_style=flat)
 
     def represent_text(self, text: str) -> yaml.Node:
-        return self.represent_scalar(f"{_TAG}str", text, style=None if text.isprintable() else '"')
+        return self.represent_scalar(f"{_TAG}str", text, style=None if text.isprintable() and '"' not in text else '"')
 
 
 for _name, _pattern in _SCALARS.items():
@@ -97,7 +100,7 @@ def parse_value(text: str) -> object:
 
 def dump_yaml(mapping: Mapping[str, Any]) -> str:
     """YAML that `read_mapping` reads back as the same mapping."""
-    return yaml.dump(dict(mapping), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
+    return yaml.dump(dict(mapping), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=MAX_SPEC_BYTES)
 
 
 def _text_of(path: Path) -> str:
