@@ -73,12 +73,13 @@ class ChainedWithClasses(Chained):
     _heteroscedastic: ClassVar[bool]
 
     sweeps: int = Field(default=20, ge=1, le=100_000, description=Chained.model_fields["sweeps"].description)
-    draw: Literal["pmm", "normal"] = Field(
-        default="pmm",
-        description="How numeric cells are drawn: by predictive mean matching, or from the regression's normal law.",
+    draw: Literal["auto", "normal", "pmm"] = Field(
+        default="auto",
+        description="How numeric cells are drawn: with normal noise, or by predictive mean matching. "
+        "With auto, columns that are heavily tied, skewed or long-tailed are matched.",
     )
 
     def _equations(self, table: Table, k: int) -> Equations:
         from clustermi_plugins.imputers._class_equations import ClassEquations
 
-        return ClassEquations(table, self.predictors, k, self._heteroscedastic, self.draw == "normal")
+        return ClassEquations(table, self.predictors, k, self._heteroscedastic, self.draw)

@@ -9,14 +9,16 @@ from numpy.random import Generator
 from clustermi_framework import Floats, Integers, Table, record_note
 from clustermi_plugins.imputers._design import MOST_INDICATORS, Design, donated, location_and_scale
 from clustermi_plugins.imputers._discriminant import VARIANCE_GUESS, first_classes, next_classes
-from clustermi_plugins.imputers._matching import DONORS, matched
-from clustermi_plugins.imputers._regression import Regression, bounded_normal, variance_floor
+from clustermi_plugins.imputers._matching import matched
+from clustermi_plugins.imputers._regression import Regression, bounded_normal, suits_normal_noise, variance_floor
 
 # Priors on the standardised scale: the variance of an intercept, and the sum of the variances of the slopes.
 _INTERCEPT_VARIANCE = 4.0
 _SLOPES_VARIANCE = 2.0
 # A full covariance matrix is drawn for the classes up to this many regressors, given three rows for each.
 _MOST_CORRELATED = 100
+# A class with fewer observed cells of a column than this uses the common regression and everyone's donors.
+_FEWEST_IN_CLASS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class _Target:
     own: Integers
     predictors: Integers
     floor: float
+    normal: bool
     location: float
     scale: float
 
@@ -42,9 +45,9 @@ class ClassEquations:
     """All that the chains of one table share."""
 
     def __init__(
-        self, table: Table, listed: Mapping[str, Sequence[str]], k: int, heteroscedastic: bool, normal: bool
+        self, table: Table, listed: Mapping[str, Sequence[str]], k: int, heteroscedastic: bool, draw: str
     ) -> None:
-        self.table, self.k, self.heteroscedastic, self.normal = table, k, heteroscedastic, normal
+        self.table, self.k, self.heteroscedastic, self.draw = table, k, heteroscedastic, draw
         self.design = design = Design(table)
         self.gifts = donated(table)
         self.floors = np.array([variance_floor(x[seen]) for x, seen in zip(design.X.T, design.observed.T, strict=True)])
@@ -52,20 +55,28 @@ class ClassEquations:
         self.diagonal = len(design.owners) > min(_MOST_CORRELATED, len(design.X) / 3)
         if self.diagonal:
             record_note("The table is wide for its rows, so classes were drawn as if columns were independent in each.")
+        if draw == "auto" and any(table.columns[t.column].kind == "numeric" and not t.normal for t in self.targets):
+            record_note("Numeric columns that are heavily tied, skewed or long-tailed were imputed by matching donors.")
         for column in table.columns:
             if column.kind == "categorical" and len(column.levels) > MOST_INDICATORS:
                 record_note(f"Only the {MOST_INDICATORS} commonest levels of {column.name!r} had regression terms.")
 
     def _target(self, j: int, predictors: Integers) -> _Target:
         absent, own = self.table.missing[:, j], self.design.regressors(j)
+        location, scale = location_and_scale(self.table.values[~absent, j])
+        normal = self.table.columns[j].kind == "numeric" and scale > 0 and self.draw != "pmm"
+        if normal and self.draw == "auto":
+            normal = suits_normal_noise(self.design.X[~absent, own[0]])
         return _Target(
-            j,
-            np.flatnonzero(~absent),
-            np.flatnonzero(absent),
-            own,
-            self.design.regressors(predictors),
-            float(self.floors[own].min()),
-            *location_and_scale(self.table.values[~absent, j]),
+            column=j,
+            seen=np.flatnonzero(~absent),
+            holes=np.flatnonzero(absent),
+            own=own,
+            predictors=self.design.regressors(predictors),
+            floor=float(self.floors[own].min()),
+            normal=normal,
+            location=location,
+            scale=scale,
         )
 
     def chain(self, rng: Generator) -> Iterator[Floats]:
@@ -110,20 +121,20 @@ class _Chain:
             self._fill(target, target.seen, target.holes, fitted[target.seen], predicted[target.holes], common)
             return
         for c, seen, holes in self._by_class(target):
-            own, kept = self.own[target][c], np.r_[c, k : terms.shape[1]]
+            if len(seen) < _FEWEST_IN_CLASS:
+                self._fill(target, target.seen, holes, fitted[target.seen], predicted[holes], common)
+                continue
+            own, kept = self.own[target][c], [c, *range(k, terms.shape[1])]
             known, wanted = terms[seen][:, kept], terms[holes][:, kept]
             mean, drawn = own.draw(known, Y[seen] - predicted[seen], common.variance, self.rng)
-            if len(seen) > DONORS:
-                self._fill(target, seen, holes, predicted[seen] + known @ mean, predicted[holes] + wanted @ drawn, own)
-            else:
-                self._fill(target, target.seen, holes, fitted[target.seen], predicted[holes], common)
+            self._fill(target, seen, holes, predicted[seen] + known @ mean, predicted[holes] + wanted @ drawn, own)
 
     def _fill(
         self, target: _Target, seen: Integers, holes: Integers, fitted: Floats, predicted: Floats, fit: Regression
     ) -> None:
         """Draw the holes about their predictions, or take them from the seen rows whose fitted values are near."""
         column = self.model.table.columns[target.column]
-        if self.model.normal and column.kind == "numeric" and target.scale > 0:
+        if target.normal:
             low, high = ((bound - target.location) / target.scale for bound in column.bounds)
             cells = bounded_normal(predicted[:, 0], np.sqrt(fit.variance), low, high, self.rng)
             self.X[holes, target.own] = cells

@@ -13,6 +13,9 @@ from clustermi_framework import Floats
 _PRIOR_ROWS = 2
 # The least variance, as a share of the terms' sum of squares, at which the normal equations keep their digits.
 _CONDITION = 1e-12
+# Past these a column is too far from normal: values a quarter of a deviation apart, or a quarter of the cells in one
+# heap; half the skewness of an exponential distribution; the kurtosis of Laplace's.
+_MOST_FLOOR, _MOST_SKEWNESS, _MOST_KURTOSIS = 0.005, 1.0, 6.0
 
 
 @dataclass
@@ -49,6 +52,15 @@ def bounded_normal(mean: Floats, deviation: float, low: float, high: float, rng:
     share = 1 - rng.random(len(mean))
     drawn = ndtri_exp(end + np.log(share + (1 - share) * np.exp(start - end)))
     return np.asarray(np.clip(mean + sign * deviation * drawn, low, high))
+
+
+def suits_normal_noise(observed: Floats) -> bool:
+    """Whether normal draws, which are better calibrated than matching, would look like this standardised column."""
+    return bool(
+        variance_floor(observed) < _MOST_FLOOR
+        and abs((observed**3).mean()) < _MOST_SKEWNESS
+        and (observed**4).mean() < _MOST_KURTOSIS
+    )
 
 
 def variance_floor(observed: Floats) -> float:
