@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import clustermi_framework
+from clustermi_framework import InputError, impute, instability, pool
+from running import QUICK, WINE, quick_run
+from support import DATA, blobs, with_holes
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def test_the_steps_one_by_one_give_what_a_run_gives():
+    result, frame = quick_run(), pd.read_csv(WINE).drop(columns="cultivar")
+    tables = impute(frame, 4, imputer=QUICK["imputer"], seed=1)
+    found = instability(tables, 3, clusterer=QUICK["clusterer"], metric=QUICK["instability"], seed=1, jobs=1)
+    pooled = pool(result.partitions, 3, seed=1)
+    assert found == result.instability
+    assert (pooled.labels == result.labels).all()
+    assert pooled.between == pytest.approx(found.between)
+
+
+def test_impute_fills_a_frame_in_its_own_types():
+    frame = pd.read_csv(DATA / "penguins.csv").astype({"sex": "category"}).set_index(np.arange(344) * 2)
+    before = frame.copy()
+    first, second = impute(frame, 2, imputer=QUICK["imputer"], data_options={"exclude": "year"}, seed=0)
+    pd.testing.assert_frame_equal(first.mask(frame.isna()), frame)
+    pd.testing.assert_frame_equal(frame, before)
+    assert first.notna().all().all()
+    assert not first.equals(second)
+
+
+def test_impute_takes_an_array_or_a_file():
+    X = with_holes(blobs()[0], 0.2)
+    (filled,) = impute(X, imputer="mean")
+    assert filled == pytest.approx(np.where(np.isnan(X), np.nanmean(X, axis=0), X))
+    (animals,) = impute(DATA / "animals.csv", 1, data_options={"id": "name"})
+    assert animals.loc["ant"].tolist() == ["0", "0", "0", "0", "1", "0"]
+
+
+def test_pool_takes_a_frame_of_any_labels_and_reports_the_k_achieved():
+    pooled = pool(pd.DataFrame({"a": list("xxyyy"), "b": [5, 5, 1, 1, 1], "c": [0, 0, 1, 1, 2]}), 4)
+    assert (pooled.labels.tolist(), pooled.loss) == ([1, 1, 0, 0, 0], 4)
+    assert "2 clusters, not 4" in pooled.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("call", "part"),
+    [
+        (lambda: pool([0, 1, 1], 2), "shape"),
+        (lambda: pool([[0, 1, np.nan]], 2), "missing label"),
+        (lambda: pool([[0, 1, 1]], 4), "3 rows"),
+        (lambda: instability(with_holes(blobs()[0], 0.1), 2), "must be complete"),
+        (lambda: impute(with_holes(blobs()[0], 0.1), imputer="jm-gl"), "depends on the number of clusters"),
+    ],
+)
+def test_bad_input(call, part):
+    with pytest.raises(InputError, match=part):
+        call()
+
+
+def test_every_public_name_resolves_and_is_documented():
+    aliases = {"Floats", "Integers", "Mask", "hookimpl"}
+    assert all(getattr(clustermi_framework, name).__doc__ or name in aliases for name in clustermi_framework.__all__)
+    assert not hasattr(clustermi_framework, "Pipeline")

@@ -1,0 +1,145 @@
+import errno
+import os
+import resource
+import subprocess
+import sys
+
+import pytest
+
+from clustermi_framework import InputError, Result
+from clustermi_framework._jobs import runs
+from running import QUICK_FLAGS, WINE, contents, quick_run, refused, started, succeeded
+
+# Saves the second result over the first, and dies without any clean-up at the given change to the file system.
+DYING = """
+import os, sys
+from clustermi_framework import Result
+new, out, left = Result.load(sys.argv[1]), sys.argv[2], [int(sys.argv[3])]
+def count(event, arguments):
+    writes = event == "open" and isinstance(arguments[1], str) and "w" in arguments[1]
+    if writes or event in ("os.rename", "os.remove", "os.rmdir", "os.chmod"):
+        left[0] -= 1
+        if left[0] < 0:
+            os._exit(9)
+sys.addaudithook(count)
+new.save(out, force=True, report=False)
+"""
+
+
+@pytest.fixture(scope="module")
+def results():
+    return quick_run(k=2), quick_run(k=3)
+
+
+@pytest.fixture
+def out(tmp_path, results):
+    results[0].save(tmp_path / "out", report=False)
+    return tmp_path / "out"
+
+
+def test_an_earlier_result_needs_force_and_other_files_stay(out, results):
+    (out / "notes.txt").write_text("mine")
+    before = contents(out)
+    with pytest.raises(InputError, match="--force"):
+        results[1].save(out, report=False)
+    assert contents(out) == before
+    results[1].save(out, force=True, report=False)
+    assert Result.load(out).k == 3
+    assert (out / "notes.txt").read_text() == "mine"
+    assert [path.name for path in out.parent.iterdir()] == ["out"]
+
+
+@pytest.mark.parametrize("with_notes", [False, True])
+def test_files_of_the_earlier_result_do_not_linger(out, tmp_path, with_notes):
+    (tmp_path / "p.csv").write_bytes((out / "partitions.csv").read_bytes())
+    if with_notes:
+        (out / "spec.yaml").write_text("# edited, and so no longer ours to remove")
+    succeeded("pool", tmp_path / "p.csv", "--k", "2", "--out", out, "--force")
+    assert set(contents(out)) == {"labels.csv", "result.json", "manifest.json"} | (
+        {"spec.yaml"} if with_notes else set()
+    )
+
+
+def test_a_file_that_we_did_not_write_is_never_replaced(tmp_path, results):
+    (tmp_path / "labels.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"labels\.csv.*even with --force"):
+        results[0].save(tmp_path, force=True, report=False)
+    assert contents(tmp_path) == {"labels.csv": b"mine"}
+
+
+def test_the_input_is_never_replaced(out):
+    before = contents(out)
+    assert "is an input" in refused("pool", out / "partitions.csv", "--k", "2", "--out", out, "--force")
+    assert "is an input" in refused("run", out / "spec.yaml", "--out", out, "--force")
+    assert "is an input" in refused("run", out / "labels.csv", "--out", out, "--force")
+    assert contents(out) == before
+
+
+def test_a_manifest_cannot_lead_out_of_its_folder(out, tmp_path, results):
+    (tmp_path / "precious").write_text("mine")
+    (out / "manifest.json").write_text((out / "manifest.json").read_text().replace("data.json", "../precious"))
+    with pytest.raises(InputError):
+        results[1].save(out, force=True, report=False)
+    assert (tmp_path / "precious").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["file", "file/out", "/proc/version-of-nothing/out"])
+def test_an_unwritable_folder_is_found_before_any_work(tmp_path, monkeypatch, name):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(runs, "analyse", lambda *arguments: pytest.fail("the work began"))
+    assert "another --out" in refused("run", WINE, "--out", tmp_path / name)
+
+
+def test_without_out_each_run_gets_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for _ in range(2):
+        succeeded("run", WINE, "--k", "2", "--imputer", "mean", *QUICK_FLAGS)
+    assert sorted(os.listdir()) == ["wine-missing-0-results", "wine-missing-0-results-2"]  # noqa: PTH208
+
+
+@pytest.mark.parametrize("with_notes", [False, True])
+def test_a_kill_at_any_step_leaves_one_whole_result(tmp_path, results, with_notes):
+    results[1].save(tmp_path / "new", report=False)
+    out, seen = tmp_path / "out", []
+    for step in range(2, 60, 4):
+        results[0].save(out, force=True, report=False)
+        if with_notes:
+            (out / "notes.txt").write_text("mine")
+        before = contents(out)
+        code = subprocess.run([sys.executable, "-c", DYING, tmp_path / "new", out, str(step)], check=False).returncode
+        seen.append(Result.load(out).k)
+        assert contents(out) == (before if seen[-1] == 2 else before | contents(tmp_path / "new"))
+        if code == 0:
+            break
+    assert code == 0
+    assert seen == sorted(seen)
+    assert seen[0] == 2
+    assert seen[-2] == 3
+
+
+def test_a_full_disk_leaves_the_earlier_result_whole(out, results, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    before = contents(out)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space left"):
+        results[1].save(out, force=True, report=False)
+    assert contents(out) == before
+    assert [path.name for path in out.parent.iterdir()] == ["out"]
+
+
+def test_writes_that_the_system_refuses_end_the_command_with_a_message(out):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
+
+    before = contents(out)
+    process = started(
+        "run", out / "spec.yaml", "--out", out.with_name("other"), "--no-report", "--jobs", "1", preexec_fn=limit
+    )
+    _, errors = process.communicate(timeout=240)
+    assert process.returncode == 1
+    assert "could not be written" in errors
+    assert "Traceback" not in errors
+    assert contents(out) == before
+    assert not out.with_name("other").exists()
