@@ -27,7 +27,7 @@ def follow(line, monkeypatch):
         case ["clustermi", *arguments]:
             done = clustermi(*arguments)
             assert done.exit_code == 0, f"{line}\n{done.output}"
-        case ["pip", "install", "-e", folder]:
+        case ["pip", "install", "-e", folder, "pytest"]:
             reload_plugins(monkeypatch, *install_project(Path("site").absolute(), Path(folder).absolute()))
         case ["pytest", folder]:
             assert "1 passed" in in_new_process([sys.executable, "-m", "pytest", folder], ".")
