@@ -1,25 +1,29 @@
 """A whole run: the pipeline, then what is said about its result."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
-from clustermi_framework._base.errors import counted, listing
+from clustermi_framework._base.errors import InputError, PluginError, counted, listing
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._engine.assignment import assignment_of, score_against_truth
+from clustermi_framework._engine.convergence import warn_of_poor_convergence
 from clustermi_framework._engine.membership import membership
-from clustermi_framework._engine.orchestrator import Pipeline
+from clustermi_framework._engine.orchestrator import Candidate, Pipeline
+from clustermi_framework._engine.overimputation import check_overimputation
 from clustermi_framework._engine.pooling import warn_of_fewer_clusters
 from clustermi_framework._engine.preflight import has_holes
+from clustermi_framework._engine.structure import check_structure
 from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._methods.stages import STAGES
-from clustermi_framework._spec.run import RunSpec
+from clustermi_framework._spec.run import RunSpec, candidates
 
 
 def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
@@ -33,7 +37,8 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
         warn_of_fewer_clusters(chosen.labels, chosen.k)
         if has_holes(dataset.table) and spec.imputer.leaves_missing:
             record_warning("Nothing was imputed, so B = 0 by construction and says nothing about the missing cells.")
-        checks: dict[str, Any] = {}
+        warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
+        checks = _checks(dataset.table, chosen, spec, runner)
     used = _methods_used(dataset.table, spec)
     entries = {stage: registry().entry_of(type(method)) for stage, method in used.items()}
     return Analysis(
@@ -59,6 +64,23 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
         timings=pipeline.timings,
         versions=versions() | {entry.origin: entry.version for entry in entries.values() if entry.version},
     )
+
+
+def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> dict[str, Any]:
+    """The findings of the checks that were asked for. One that cannot run does not cost the run its result."""
+    k = chosen.k if spec.clusterer.depends_on_k else candidates(spec)[0]
+    checks = {
+        "structure": partial(check_structure, table, chosen.imputations.cells[0]),
+        "overimputation": partial(check_overimputation, table, k),
+    }
+    findings = {}
+    for name in (name for name in checks if getattr(spec.checks, name)):
+        try:
+            findings[name] = checks[name](spec, runner)
+        except (InputError, PluginError) as error:
+            findings[name] = {"verdict": f"The {name} check could not run.", "error": str(error)}
+            record_warning(f"The {name} check could not run on the tables that it makes. {error}")
+    return findings
 
 
 def _methods_used(table: Table, spec: RunSpec) -> dict[str, Method]:
