@@ -26,7 +26,7 @@ def discriminate(X: Floats, counts: Integers, labels: Integers, X_new: Floats, *
     regularised = _discriminate(
         columns,
         np.array(counts, np.float64, order="C"),
-        np.require(labels, np.int32, "CW"),
+        np.require(labels, np.int32, ["C", "W"]),
         Gaussians.blank(TIED if tied else FULL, k, grain_of(rows)),
         np.zeros((k, columns.shape[1])),
         new_columns,

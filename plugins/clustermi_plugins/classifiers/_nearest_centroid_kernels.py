@@ -23,12 +23,12 @@ def carry(X: Floats, counts: Integers, labels: Integers, X_new: Floats) -> Integ
 
 def centroids_of(X: Floats, counts: Integers, labels: Integers) -> tuple[Floats, Floats]:
     """The (samples, k, p) means of the observed cells, and the (samples, k) cluster sizes."""
-    counts, labels = (np.require(array, np.int32, "CW") for array in (counts, labels))
+    counts, labels = (np.require(array, np.int32, ["C", "W"]) for array in (counts, labels))
     observed, k = ~np.isnan(X), int(labels.max()) + 1
 
     def summed(values: Floats) -> Floats:
         sums = np.zeros((len(counts), k, values.shape[1]))
-        _add_rows(np.require(values, np.float64, "CW"), counts, labels, sums)
+        _add_rows(np.require(values, np.float64, ["C", "W"]), counts, labels, sums)
         return sums
 
     sizes = summed(np.ones((len(X), 1)))

@@ -22,7 +22,7 @@ def fit(
     """Label each sample's rows with the best of `starts` starts, of which `finished` end with single-row moves."""
     points, weights, inverse = _distinct(X, counts)
     points = np.ldexp(points, -np.frexp(np.abs(points).max())[1])  # exact, and no square can overflow
-    effort = Effort(starts, patience=max(2 * k, finished) if k > 2 else 0, finish=True)
+    effort = Effort(starts, patience=max(2 * int(k), finished) if k > 2 else 0, finish=True)
 
     def best(method: Search, coordinates: Reals, samples: Integers) -> Optima:
         if not subsample or len(points) <= 2 * subsample_size(k):
@@ -67,4 +67,4 @@ def _coordinates(points: Floats, descents: int) -> Reals:
         spanned = variances > _NULL_AXIS * variances[-1]
         if spanned.sum() < centred.shape[1]:
             centred = axes[:, spanned] * np.sqrt(variances[spanned]) if wide else centred @ axes[:, spanned]
-    return centred.astype(np.float32)
+    return np.asarray(centred, dtype=np.float32)

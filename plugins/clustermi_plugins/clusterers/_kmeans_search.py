@@ -80,7 +80,7 @@ def search(points: Reals, weights: Integers, known: Optima, effort: Effort, rng:
     found = Optima(_aligned(samples, kept, k, width), known.losses.copy(), np.full(weights.shape, -1, np.int32))
     sample.points[:, :p], found.centres[..., :p] = points, known.centres
     visits = np.zeros((_REMEMBERED, 2), np.int64)
-    _search(sample, part, found, np.require(weights, np.int32, "CW"), visits, effort, int(rng.integers(2**63)))
+    _search(sample, part, found, np.require(weights, np.int32, ["C", "W"]), visits, effort, int(rng.integers(2**63)))
     return found._replace(centres=found.centres[..., :p])
 
 

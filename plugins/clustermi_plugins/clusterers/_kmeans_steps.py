@@ -216,7 +216,7 @@ def lloyd_pass(sample: Sample, part: Partition, n: int) -> None:
 
 
 @step
-def _gains(sample: Sample, part: Partition, i: int) -> bool:
+def _gains(sample: Sample, part: Partition, i: int) -> Any:
     """Whether the move proposed for a row lowers the sum of squares, once both means have followed it."""
     old, new = part.labels[PRESENT, i], part.labels[PROPOSED, i]
     row, weight = sample.rows[i], sample.facts[WEIGHT, i]

@@ -21,7 +21,9 @@ from clustermi_plugins.clusterers.kmeans import KMeans
 
 _SHAPES = {"full": FULL, "tied": TIED, "diagonal": DIAGONAL}
 _SHORT, _LONG = Schedule(1e-3, 15), Schedule(1e-5, 500)
-_KMEANS_STARTS = 20
+_KMEANS = KMeans(starts=20)
+# A later start must lead the first in log-likelihood by this many roots of the number of parameters.
+_LEAD = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,18 +61,21 @@ class Sample:
         start = fit.labels if len(fit.labels) == len(self.X) else final.labels
         return self.run(start, fit.model.shape, _LONG._replace(regularised=True))
 
-    def best(self, first: Integers, shape: int, starts: int, rng: Generator) -> Fit:
-        """The best of a short run from the partition `first` and of short runs from random ones."""
-        best = self._freed(first, shape)
+    def best(self, partitions: Integers, shape: int, starts: int, rng: Generator) -> Fit:
+        """The best of short runs from the given partitions and then from random ones. The first has precedence."""
+        best = self._freed(partitions[0], shape)
         if best.likelihood == -np.inf:
-            best = self.run(first, shape, _SHORT._replace(regularised=True))
-        # A class with few rows for its covariance gives a high likelihood by chance (McLachlan and Peel 2000, 3.10).
-        fewest = 2 * self.X.shape[1] + 2 if shape == FULL else 4
-        for _ in range(starts - 1 if len(self.X) >= self.k * fewest else 0):
-            labels = self._random_partition(rng)
+            best = self.run(partitions[0], shape, _SHORT._replace(regularised=True))
+        # Many parameters or few rows give a high likelihood by chance (McLachlan and Peel 2000, section 3.10).
+        p = self.X.shape[1]
+        fewest = 2 * p + 2 if shape == FULL else 4
+        parameters = self.k * p + {FULL: self.k * p * (p + 1) / 2, TIED: 0, DIAGONAL: self.k * p}[shape]
+        to_beat = best.likelihood + _LEAD * np.sqrt(parameters) / len(self.X)
+        for start in range(1, starts if len(self.X) >= self.k * fewest else 0):
+            labels = partitions[start] if start < len(partitions) else self._random_partition(rng)
             rival = self.run(self.run(labels, TIED, _SHORT).labels if shape == FULL else labels, shape, _SHORT)
-            if rival.likelihood > best.likelihood and np.bincount(rival.labels, minlength=self.k).min() >= fewest:
-                best = rival
+            if rival.likelihood > to_beat and np.bincount(rival.labels, minlength=self.k).min() >= fewest:
+                best, to_beat = rival, rival.likelihood
         return best
 
     def _freed(self, labels: Integers, shape: int) -> Fit:
@@ -87,14 +92,23 @@ class Sample:
         return nearest
 
 
+def _sphered(X: Floats) -> Floats:
+    """Centred rows with the same variance in every direction that they span, where k-means can part long clusters."""
+    directions, lengths, _ = np.linalg.svd(X, full_matrices=False)
+    sphered: Floats = directions[:, lengths > 1e-8 * lengths[0]]
+    return sphered
+
+
 def fit_samples(X: Floats, counts: Integers, k: int, rng: Generator, covariance: str, starts: int) -> Iterator[Fit]:
     """A mixture for each sample, with labels for the rows that the sample holds."""
-    partitions = KMeans(starts=_KMEANS_STARTS).cluster_samples(X, counts, k, rng)
+    partitions = [_KMEANS.cluster_samples(X, counts, k, rng)]
     (X,) = unit_columns(X)
+    if starts > 1:
+        partitions.append(_KMEANS.cluster_samples(_sphered(X), counts, k, rng))
     grain, shape, enough = grain_of(X), _SHAPES[covariance], k * max(400, 20 * X.shape[1])
-    for copies, partition in zip(counts, partitions, strict=True):
+    for copies, first in zip(counts, np.stack(partitions, axis=1), strict=True):
         rows = np.flatnonzero(copies)
-        weights, first = copies[rows].astype(np.float64), partition[rows]
+        weights, first = copies[rows].astype(np.float64), first[:, rows]
         sample = trial = Sample(X[rows], weights, k, grain)
         if len(rows) > 2 * enough:
             record_note(
@@ -102,9 +116,9 @@ def fit_samples(X: Floats, counts: Integers, k: int, rng: Generator, covariance:
                 "and continued the best on all rows."
             )
             # As many from each k-means cluster, so that a small one keeps its rows.
-            chances = np.minimum(enough / k / np.bincount(first)[first], 1.0)
+            chances = np.minimum(enough / k / np.bincount(first[0])[first[0]], 1.0)
             drawn = rng.random(len(rows)) < chances
-            trial, first = Sample(sample.X[drawn], (weights / chances)[drawn], k, grain), first[drawn]
+            trial, first = Sample(sample.X[drawn], (weights / chances)[drawn], k, grain), first[:, drawn]
         fit = sample.converged(trial.best(first, shape, starts, rng))
         if fit.regularised:
             record_warning(

@@ -32,7 +32,7 @@ class CompleteCase(Wrapper):
         return self.clusterer.releases_gil
 
     def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
-        complete = ~np.isnan(X).any(axis=1)
+        complete = np.isnan(X).sum(axis=1) == 0
         if row_identities(X[complete]).max(initial=-1) + 1 < k:
             record_warning(
                 f"THE CLUSTERS FOR k = {k} ARE RANDOM: the table has fewer than {k} distinct complete rows. {_REMEDY}"
@@ -44,7 +44,7 @@ class CompleteCase(Wrapper):
         return labels
 
     def cluster_samples(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
-        complete = ~np.isnan(X).any(axis=1)
+        complete = np.isnan(X).sum(axis=1) == 0
         usable = distinct_rows(row_identities(X[complete]), counts[:, complete]) >= k
         labels = np.empty(counts.shape, dtype=np.int32)
         if not usable.all():
