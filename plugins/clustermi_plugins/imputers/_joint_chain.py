@@ -13,7 +13,6 @@ from clustermi_plugins.imputers._joint_sweep import confine, run_sweeps
 from clustermi_plugins.imputers._joint_traces import Tracer
 
 _TILE_ROWS = 240
-_ROWS_A_STARTING_GROUP = 5
 # Rough operations in one call of the kernel. Python sees Ctrl-C only between calls.
 _WORK_A_CALL = 5e8
 _CONFINING_SCANS = 20
@@ -22,14 +21,13 @@ _CONFINING_SCANS = 20
 class Chain:
     """A mixture of so many components. If `shared`, they are fixed classes with one covariance matrix."""
 
-    def __init__(self, layout: Layout, components: int, shared: bool, rng: Generator) -> None:
+    def __init__(self, layout: Layout, components: int, rng: Generator, *, shared: bool, strength: float) -> None:
         self.layout, self.shared, self.rng = layout, shared, rng
         n, p = layout.points.shape
-        groups = components if shared else min(components, max(2, n // _ROWS_A_STARTING_GROUP))
-        labels, self.values = starting_point(layout, groups, rng)
+        labels, self.values = starting_point(layout, components, rng, fixed=shared)
         width = 4 * -(-int(np.diff(layout.holes.edges).max(initial=1)) // 4)
         self.mixture = _mixture(labels, components)
-        self.gaussians = _gaussians(layout, components, width)
+        self.gaussians = _gaussians(layout, components, width, float(strength))
         self.categories = _categories(layout, components)
         self.moments = Moments(
             np.zeros((components, p)), np.zeros((components, p, width)), *np.zeros((2, width, width))
@@ -100,12 +98,12 @@ def _mixture(labels: Integers, components: int) -> Mixture:
     )
 
 
-def _gaussians(layout: Layout, components: int, width: int) -> Gaussians:
+def _gaussians(layout: Layout, components: int, width: int, strength: float) -> Gaussians:
     p, edges = len(layout.scales), layout.holes.edges
     precisions = np.zeros((components, p, width))
     precisions[:, np.arange(p), np.arange(p) - np.repeat(edges[:-1], np.diff(edges))] = 1.0
     noise = np.array([scale.noise for scale in layout.scales], dtype=np.float64)
-    return Gaussians(np.zeros((components, p)), precisions, np.zeros(components), np.ones(p), noise)
+    return Gaussians(np.zeros((components, p)), precisions, np.zeros(components), np.ones(p), strength, noise)
 
 
 def _categories(layout: Layout, components: int) -> Categories:

@@ -12,6 +12,8 @@ _BURN_IN, _LEAST_BURN_IN = 500, 200
 _THIN, _LEAST_THIN = 100, 20
 # Beyond this many cells the automatic burn-in and thinning shrink in proportion.
 _CELLS = 50_000
+# Beyond this many Gaussian columns, the components of a usual table overfit under the weakest prior.
+_COLUMNS = 15
 
 
 class JointModel(Imputer):
@@ -34,6 +36,11 @@ class JointModel(Imputer):
         description="The most numeric and ordinal columns in one covariance matrix; more are split into blocks of "
         "correlated columns. auto splits wide tables only.",
     )
+    prior_strength: Annotated[float, Field(ge=1, le=100)] | Literal["auto"] = Field(
+        default="auto",
+        description="How firmly covariances are drawn toward a diagonal matrix: their prior has this many times "
+        "p + 1 degrees of freedom. auto is 1, or 2 above 15 numeric and ordinal columns.",
+    )
 
     def check(self, table: Table, k: int) -> None:
         for column, empty in zip(table.columns, table.missing.all(axis=0), strict=True):
@@ -55,6 +62,25 @@ class JointModel(Imputer):
             return self.block_size
         return max(p, 1) if p <= max(20, min(n // 5, 60)) else min(max(n // 25, 1), 30)
 
+    def _covariance(self, table: Table) -> tuple[int, float]:
+        """The block size and the prior's strength."""
+        n, p = len(table.values), sum(column.kind in ("numeric", "ordinal") for column in table.columns)
+        block_size = self._block_size(n, p)
+        if self.block_size == "auto" and block_size < p:
+            record_note(
+                f"The table is wide, so {self.name} ran with block_size {block_size}: within a component, columns "
+                "of different blocks are independent. Set imputer.block_size to change that."
+            )
+        if self.prior_strength != "auto":
+            return block_size, self.prior_strength
+        if p <= _COLUMNS:
+            return block_size, 1.0
+        record_note(
+            f"The table has more than {_COLUMNS} numeric and ordinal columns, so {self.name} ran with "
+            "prior_strength 2. Set imputer.prior_strength to change that."
+        )
+        return block_size, 2.0
+
     def _schedule(self, cells: int) -> tuple[int, int]:
         """The burn-in and the thinning. How fast the imputed cells mix depends on the share missing, not on n."""
         share = min(1.0, _CELLS / cells)
@@ -73,15 +99,9 @@ class JointModel(Imputer):
         from clustermi_plugins.imputers._joint_layout import Layout
 
         self.check(table, components)
-        n, p = len(table.values), sum(column.kind in ("numeric", "ordinal") for column in table.columns)
-        block_size = self._block_size(n, p)
-        if self.block_size == "auto" and block_size < p:
-            record_note(
-                f"The table is wide, so {self.name} ran with block_size {block_size}: within a component, columns "
-                "of different blocks are independent. Set imputer.block_size to change that."
-            )
+        block_size, strength = self._covariance(table)
         burn_in, thin = self._schedule(table.values.size)
-        chain = Chain(Layout(table, block_size), components, shared, rng)
+        chain = Chain(Layout(table, block_size), components, rng, shared=shared, strength=strength)
         chain.tracer.plan(burn_in + m * thin, thin)
         chain.advance(burn_in)
         for done in range(1, m + 1):

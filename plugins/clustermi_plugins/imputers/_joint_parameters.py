@@ -103,10 +103,10 @@ def draw_phi(edges: Integers, sizes: Integers, shared: bool, gaussians: Gaussian
     for block in range(len(edges) - 1):
         start, stop = edges[block], edges[block + 1]
         for j in range(start, stop):
-            shape, rate = _SHAPE, _RATE
+            shape, rate = _SHAPE, _RATE / gaussians.strength
             for k in range(1 if shared else len(sizes)):
                 if shared or sizes[k] > 0:
-                    shape += 0.5 * (stop - start + 1)
+                    shape += 0.5 * gaussians.strength * (stop - start + 1)
                     rate += 0.5 * gaussians.precisions[k, j, j - start]
             gaussians.phi[j] = gamma(shape, rng) / rate
 
@@ -133,7 +133,7 @@ def draw_gaussians(
             if k == 0 or not shared:
                 pooled = sizes[k : len(sizes) if shared else k + 1]
                 rows = _posterior_scale(k, pooled, start, width, moments, gaussians.phi, gaussians.noise)
-                wishart_root(moments.scale, width + 1.0 + rows, width, moments.root, rng)
+                wishart_root(moments.scale, gaussians.strength * (width + 1) + rows, width, moments.root, rng)
             gaussians.log_heights[k] += _square(
                 moments.root, width, gaussians.noise[start:], gaussians.precisions[k, start:]
             )

@@ -62,6 +62,7 @@ class Gaussians(NamedTuple):
     precisions: Floats  # (K, p, w)
     log_heights: Floats  # (K,) half the log determinant of the precision, less the penalty for rounding noise
     phi: Floats  # (p,) the diagonal of the inverse Wishart's scale
+    strength: float  # the inverse Wishart's degrees of freedom, as a multiple of the block's width + 1
     noise: Floats  # (p,) variance of the rounding noise, which is a floor for every component's variance
 
 
