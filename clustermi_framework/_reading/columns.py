@@ -144,13 +144,14 @@ def _is_text(parsed: Parsed) -> bool:
     whole = bool((values == np.round(values)).all())
     if values.size + quantities <= _FEW_NUMBERS and repeated and whole:
         return True
-    return others > values.size + quantities or (others > _MANY_WORDS and whole)
+    coded = sum(re.fullmatch(r"[^\W\d]{1,3}-?\d+", word) is not None for word in words)
+    return others > values.size + quantities or (whole and (others > _MANY_WORDS or coded > 2))
 
 
 def _is_rating(parsed: Parsed) -> bool:
     """Whether numbers are those of a scale from 1 to at most 7, from 0 to at most 4, or from -3 to 3."""
     values = parsed.distinct
-    low, high = values[0], values[-1]
+    low, high = float(values[0]), float(values[-1])
     scale = (low == 1 and high <= 7) or (low == 0 and high <= 4) or (low == -high and high <= 3)
     dense = len(values) >= high - low and parsed.count(parsed.observed) >= 4 * len(values)
     return bool(scale and dense and (values == np.round(values)).all())

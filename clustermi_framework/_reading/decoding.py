@@ -16,11 +16,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
-_CODE_PAGES += ("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850")
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950, 850)]
+_CODE_PAGES += ["gb18030", "mac_roman"]
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\xff]*")
 # Runs of bytes beyond ASCII, and the pairs that start most Japanese characters.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){2}")
+# East Asian code pages can decode each other's bytes, but keep their everyday characters in different ranges.
+_EVERYDAY = {
+    "cp949": rb"[\xa1-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x98][\x40-\xfc]",
+}
 _SAMPLE_BYTES = 1_000_000
 
 
@@ -111,10 +117,19 @@ def _likeliest(data: bytes, words: list[bytes]) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
+    sample = b" ".join(words)
     # Repeated, as the detector gives up on a text of a few letters.
-    matches = from_bytes(b" ".join(words * (1 + 20 // len(words))), cp_isolation=list(_CODE_PAGES))
-    candidates = [*(match.encoding for match in matches), "cp1252", "latin-1"]
+    detected = [
+        match.encoding for match in from_bytes(b" ".join([sample] * (1 + 20 // len(words))), cp_isolation=_CODE_PAGES)
+    ]
+    everyday = [encoding for encoding in _EVERYDAY if encoding in detected and _is_everyday(sample, encoding)]
+    candidates = [*everyday, *detected, "cp1252", "latin-1"]
     return next(encoding for encoding in candidates if _decodes(data, encoding))
+
+
+def _is_everyday(sample: bytes, encoding: str) -> bool:
+    rest, characters = re.subn(_EVERYDAY[encoding], b"", sample)
+    return len(re.findall(rb"[\x80-\xff]", rest)) <= characters / 4
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -112,15 +112,15 @@ def _sample(text: _Text, delimiter: str) -> list[list[str]]:
 
 
 def _score(sample: list[list[str]]) -> float:
-    """High where a delimiter splits every row, into equally many cells, which are numbers."""
+    """High where a delimiter splits every row, into equally many cells, which hold no other delimiter."""
     split = [cells for cells in sample if len(cells) > 1]
     # Lines of title may outnumber the rows of a short table, but they do not end it.
     if not split or (2 * len(split) < len(sample) and (len(split) < 3 or sample[-len(split) :] != split)):
         return 0.0
     alike = Counter(map(len, split)).most_common(1)[0][1]
     fields = [cell.strip() for cells in split for cell in cells[:_SAMPLE_FIELDS]]
-    numbers = sum(is_missing(field) or is_number(field) for field in fields)
-    return (2 * len(split) + alike) / len(sample) + numbers / len(fields)
+    clean = sum(not re.search(r"[\t;|,]", field) or is_number(field) for field in fields)
+    return (2 * len(split) + alike) / len(sample) + clean / len(fields)
 
 
 def _spaced(sample: list[list[str]]) -> bool:

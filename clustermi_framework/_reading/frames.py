@@ -61,7 +61,7 @@ def _as_array(data: Any) -> NDArray[Any]:
     if hasattr(data, "toarray"):
         raise InputError("Sparse data are not supported, as an absent cell would be taken for 0. Use `toarray()`.")
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(np.float64 if data.dtype.kind in "iuf" else object).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64 if data.dtype.kind in "iuf" else object), np.nan)
     # As objects, since numpy would turn every number of a mixed list into text.
     listed = isinstance(data, Sequence | Mapping)
     try:

@@ -36,7 +36,7 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
             "If the column names are there, give their line as `data.header`."
         )
     if spec.header is not None:
-        return start, spec.header
+        return start, bool(spec.header)
     if start in naming or view.holds_names(start):
         _refuse_second_header(view, start, head, source)
         return start, True
@@ -58,10 +58,10 @@ def _code_lists(spec: DataSpec) -> Iterable[tuple[str, ...]]:
 
 
 def _refuse_second_header(view: "_Head", start: int, head: Sequence[Row], source: str) -> None:
-    if len(head) > start + 3 and len(view.numeric) > 1 and view.worded(start + 1) == len(view.numeric):
+    if len(head) > start + 3 and view.holds_units(start + 1):
         line = head[start + 1][0]
         raise InputError(
-            f"Line {line} of {source} holds text above every column of numbers, as a row of units or a second "
+            f"Line {line} of {source} holds text above the columns of numbers, as a row of units or a second "
             f"header does. Add `skip: [{line}]` under `data` to ignore it, or `header: {line}` if the names are there."
         )
 
@@ -92,6 +92,12 @@ class _Head:
     def worded(self, i: int) -> int:
         """In how many columns of numbers a row has a word."""
         return sum(self._is_word(i, j) for j in self.numeric)
+
+    def holds_units(self, i: int) -> bool:
+        """Whether a row has no number, but texts found nowhere else above most of the columns of numbers."""
+        below = {row[j] for row in self.rows[i + 1 :] for j in self.numeric}
+        texts = [j for j in self.numeric if self.rows[i][j] and self.rows[i][j] not in below]
+        return len(texts) > max(len(self.numeric) / 2, 1) and not any(self.numbers[i][j] for j in self.numeric)
 
     def holds_names(self, i: int) -> bool:
         """Whether a row is a header, and not the first case."""

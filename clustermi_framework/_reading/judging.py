@@ -35,7 +35,7 @@ _DAY = "|".join(
     ]
 )
 _DATE = re.compile(rf"({_DAY})(,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
-_CODES = [sign * int(digits) for sign in (-1, 1) for digit in "987" for digits in (digit * 2, digit * 3, digit * 4)]
+_CODES: list[float] = [sign * int(digit * width) for sign in (-1, 1) for digit in "987" for width in (2, 3, 4)]
 _CODES += [-1, -7, -8, -9, -97, -98, -998, -99.9, -999.9, -99999, 9, 97, 98, 99.9, 997, 998, 999.9, 9998, 99999, 999999]
 
 
@@ -46,8 +46,10 @@ def without_variation(parsed: Parsed) -> str | None:
 
 
 def fault_of_numbers(parsed: Parsed, n: int) -> str | None:
-    """What a column of whole numbers is, if it is not a measurement."""
+    """What a column of numbers is, if it is not a measurement."""
     values, name = parsed.distinct, parsed.cells.name
+    if is_row_names(name) and len(values) == n and (parsed.cells.by_row(parsed.numbers) == values).all():
+        return IDENTIFIER
     if (values != np.round(values)).any() or values[0] < 0:
         return None
     observed = parsed.count(parsed.observed)
@@ -94,7 +96,7 @@ def _outlying_codes(values: Floats) -> list[float]:
     inner = np.flatnonzero(~coded)
     if inner.size < 2:
         return []
-    low, high = distinct[inner[0]], distinct[inner[-1]]
+    low, high = float(distinct[inner[0]]), float(distinct[inner[-1]])
     suspects = []
     for code, count in zip(distinct[coded].tolist(), counts[coded].tolist(), strict=True):
         if code < 0 <= low:
@@ -117,7 +119,7 @@ def _is_counter(parsed: Parsed, n: int) -> bool:
         return True
     # Measurements this close together would tie about n² / 2 / range times; no tie at all has a chance of e^-10.
     crowded = n * (n - 1) / 2 / (values[-1] - values[0] + 1) >= 10
-    return bool(crowded or (n >= 6 and (np.diff(rows) == 1).all()))
+    return bool(crowded or (n >= 6 and rows[0] % 100 <= 1 and (np.diff(rows) == 1).all()))
 
 
 def _are_dates(values: Floats) -> bool:

@@ -49,8 +49,8 @@ def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
         for position, parsed in enumerate(columns):
             partitions[position] = _labels(parsed, sheet)
         ids = ids or min(identifiers, key=lambda cells: judging.is_row_names(cells.name), default=None)
-        texts = ids and ids_of(ids)
-    return Partitions(partitions, ids and ids.name, texts, tuple(records.warnings), sha256)
+        texts = ids_of(ids) if ids else None
+    return Partitions(partitions, ids.name if ids else None, texts, tuple(records.warnings), sha256)
 
 
 def _named(sheet: Sheet, name: str) -> Cells:

@@ -64,7 +64,7 @@ def _file_keys(spec: DataSpec, found: Survey, folder: Path) -> Iterator[str]:
     except ValueError:  # on another drive
         path = spec.path.as_posix()
     yield _entry("path", f"./{path}" if path.startswith("~") else path)
-    settled = found.dialect | spec.model_dump(mode="json", include=set(DIALECT), exclude_defaults=True)
+    settled = found.dialect | {key: value for key, value in spec if key in DIALECT and value not in (None, ())}
     yield from (_entry(key, settled[key]) for key in DIALECT if key in settled)
 
 
@@ -115,7 +115,7 @@ def _missing(spec: DataSpec, found: Survey) -> Iterator[str]:
         return
     if found.suspects:
         hint = "the codes behind a # below are suspected, and read as numbers until you take it away"
-    yield from _by_column("missing", spec.missing or {}, hint, found.suspects)
+    yield from _by_column("missing", spec.missing if isinstance(spec.missing, dict) else {}, hint, found.suspects)
 
 
 def _options(spec: DataSpec) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Putting each column of a sheet to its use."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -79,9 +79,9 @@ def assembled(parser: Parser, table: Table, sha256: str, id_name: str | None, de
         table=table,
         sha256=sha256,
         source=sheet.source,
-        id_name=ids and ids.name,
-        ids=ids and ids_of(ids),
-        truth=truth and table_of([_truth(truth, parser)], sheet.n),
+        id_name=ids.name if ids else None,
+        ids=ids_of(ids) if ids else None,
+        truth=table_of([_truth(truth, parser)], sheet.n) if truth else None,
         described=table_of(described, sheet.n) if described else None,
         index=sheet.index,
     )
@@ -198,19 +198,15 @@ def _warn_of_set_aside(set_aside: dict[str, str], id_name: str | None) -> None:
             subject = (
                 f"Column {names[0]} was set aside: it"
                 if len(names) == 1
-                else f"Columns {_all(names)} were set aside: each"
+                else f"Columns {listing(names, 30)} were set aside: each"
             )
             record_warning(f"{subject} {fault}. List under `data.exclude` to confirm{forced}.")
-
-
-def _all(names: Iterable[str]) -> str:
-    return listing(names, 30)
 
 
 def _warn_of_codes(suspects: dict[str, tuple[str, ...]]) -> None:
     for code in dict.fromkeys(code for codes in suspects.values() for code in codes):
         names = [repr(name) for name, codes in suspects.items() if code in codes]
         record_warning(
-            f"The value {code} in column {_all(names)} looks like a code for a missing cell, but was read as a "
+            f"The value {code} in column {listing(names, 30)} looks like a code for a missing cell, but was read as a "
             "number. If it is a code, list it under `data.missing`."
         )

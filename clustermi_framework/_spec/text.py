@@ -56,7 +56,7 @@ class _Dumper(yaml.SafeDumper):
     """Quotes whatever either YAML 1.1 or `_Loader` would take for something other than text."""
 
     # Not \t or \n, which in a path are read as a backslash and a letter.
-    ESCAPE_REPLACEMENTS = {chr(code): f"u{code:04x}" for code in range(256)} | {'"': '"', "\\": "\\"}
+    ESCAPE_REPLACEMENTS = {chr(code): f"u{code:04x}" for code in range(256)} | {'"': '"', "\\": "\\"}  # type: ignore[misc]
 
     def ignore_aliases(self, data: Any) -> bool:
         return True

@@ -34,9 +34,10 @@ def imputations(patterns: Sequence[Path], table: Table) -> Iterator[Floats]:
     for path in _files(patterns):
         file = read_cells(path, like=table.columns)
         positions = _positions(file, table, path.name)
+        ours, theirs = np.array(list(positions.items())).T
         for where, rows, places in _blocks(file, table, path.name):
             values = table.values.copy()
-            values[np.ix_(places, list(positions))] = file.values[np.ix_(rows, list(positions.values()))]
+            values[np.ix_(places, ours)] = file.values[np.ix_(rows, theirs)]
             for j, column in enumerate(table.columns):
                 _check_column(values[:, j], table.values[:, j], column, where)
             yield np.where(table.missing, values, table.values)
@@ -120,7 +121,7 @@ def _places(ids: Floats | None, rows: Integers, first: Integers, n: int, where: 
             raise InputError(f"There are {len(rows):,} rows in {where} and {n:,} in the table. Impute the same rows.")
         return np.arange(n)
     order = np.argsort(known)
-    places = order[np.searchsorted(known, ids[rows], sorter=order).clip(max=n - 1)]
+    places: Integers = order[np.searchsorted(known, ids[rows], sorter=order).clip(max=n - 1)]
     if len(first) == n == len(rows) and not np.isin(ids[rows], known).any():
         return np.arange(n)  # ids that run on through the file
     if (known[places] != ids[rows]).any() or len(np.unique(places)) < len(places):

@@ -167,6 +167,7 @@ def test_unusable_columns(cells, name, fault, read_column, shown):
 
 def test_distinct_whole_measurements_are_no_identifier(read_column, shown):
     assert "c" in shown(read_column(np.sort(np.random.default_rng(0).choice(50_000, 100, replace=False))))
+    assert "c" in shown(read_column(range(58, 73)))
     assert "c" in shown(read_column(range(30), kinds={"c": "numeric"}))
 
 

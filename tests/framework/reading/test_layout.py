@@ -69,6 +69,15 @@ def test_numbers_as_names(names, read, shown):
     assert list(shown(read(frame.to_csv(index=False)))) == [str(name) for name in names]
 
 
+def test_dashes_below_the_header_are_no_case(read):
+    with pytest.raises(InputError, match="row of units"):
+        read("a,b\n-,-\n" + BODY)
+
+
+def test_semicolons_between_texts_and_one_decimal_comma(read, shown):
+    assert shown(read("lab;site;dose\nA;x;0,25\nB;y;1,5\nA;y;2,5\n"))["dose"] == [0.25, 1.5, 2.5]
+
+
 def test_a_row_of_units_is_named_and_can_be_skipped(read, shown):
     text = "a,b\nkg,cm\n" + BODY
     with pytest.raises(InputError, match=r"skip: \[2\]"):
@@ -88,6 +97,8 @@ def test_duplicate_names(read, shown):
     [
         ("cp1252", ["Größe", "élevé", "très bas"]),
         ("cp1251", ["Состояние", "хорошее", "плохое"]),
+        ("gb18030", ["健康状况", "良好", "一般"]),
+        ("cp949", ["건강 상태", "좋음", "나쁨"]),
         ("cp932", ["健康状態", "とても良い", "あまり良くない"]),
     ],
 )
