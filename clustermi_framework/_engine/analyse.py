@@ -55,10 +55,7 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
         ari=score_against_truth(dataset, chosen.labels),
         traces=chosen.imputations.traces,
         checks=checks,
-        methods={
-            stage: {"name": method.name, "source": entries[stage].source, "citation": method.citation}
-            for stage, method in used.items()
-        },
+        methods={stage: _account_of(method, entries[stage].source) for stage, method in used.items()},
         warnings=[*dataset.warnings, *records.warnings],
         notes=records.notes,
         timings=pipeline.timings,
@@ -86,6 +83,17 @@ def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> d
 def _methods_used(table: Table, spec: RunSpec) -> dict[str, Method]:
     idle = {"imputer": not has_holes(table), "classifier": spec.instability.pairs == 0}
     return {stage: getattr(spec, stage) for stage in STAGES if not idle.get(stage)}
+
+
+def _account_of(method: Method, source: str) -> dict[str, str]:
+    """What a methods paragraph needs. That includes the meaning of options left at auto, if there are any."""
+    automatic = " ".join(
+        f"{option}: {field.description}"
+        for option, field in type(method).model_fields.items()
+        if field.description and isinstance(value := getattr(method, option), str) and value == "auto"
+    )
+    account = {"name": method.name, "source": source, "citation": method.citation}
+    return account | ({"automatic": automatic} if automatic else {})
 
 
 def _warn_of_empty_rows(dataset: Dataset) -> None:

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._engine.encoding import encode
 
 _CALIBRATION_ROWS, _CALIBRATION_STEPS = 4_000, 8
+_LEAST_PAIRS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +50,24 @@ def single_gaussian(table: Table, filled: Floats, rng: Generator) -> SingleGauss
         ladders[j] = _ladder(table.columns[j], codes, axis[seen])
         scores[seen, j] = np.argsort(ladders[j])[codes]
     standard = _standardised(scores)
+    target = standard.T @ standard
     if not discrete:
-        return SingleGaussian(table, _root(standard.T @ standard), ladders)
-    return SingleGaussian(table, _calibrated(standard.T @ standard, scores, discrete, rng), ladders)
+        return SingleGaussian(table, _root(target), ladders)
+    # Imputers tend to weaken the ties of discrete columns, and the null tables would then have them weakened twice.
+    direct = _among_observed(standard, ~table.missing, target)
+    target[discrete], target[:, discrete] = direct[discrete], direct[:, discrete]
+    return SingleGaussian(table, _calibrated(target, scores, discrete, rng), ladders)
+
+
+def _among_observed(standard: Floats, seen: Mask, otherwise: Floats) -> Floats:
+    """Each two columns' correlation over the rows in which both are observed, where there are enough of those."""
+    present = seen.astype(np.float64)
+    X, rows = standard * present, present.T @ present
+    means = X.T @ present / np.maximum(rows, 1)
+    squares = (X**2).T @ present - rows * means**2
+    scale = np.sqrt(np.maximum(squares * squares.T, 0))
+    usable = (rows >= _LEAST_PAIRS) & (scale > 1e-9)
+    return np.asarray(np.divide(X.T @ X - rows * means * means.T, scale, out=otherwise.copy(), where=usable))
 
 
 def _calibrated(target: Floats, scores: Floats, discrete: list[int], rng: Generator) -> Floats:

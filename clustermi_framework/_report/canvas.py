@@ -4,7 +4,7 @@ Matplotlib's layout engines, automatic ticks and label placement measure every t
 take most of a report's time. Here each position is known beforehand.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,15 +19,18 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from clustermi_framework._report.lettering import INK, MUTED, SIZE, fitted, style, width_of
-from clustermi_framework._report.palette import ABOVE, BELOW, DARK, LIGHT, RULE
+from clustermi_framework._report.palette import ABOVE, BELOW, LIGHT, RULE
 
 WIDTH, DPI = 7.2, 150
 SMALL = 8.0
 ROW = 0.22
-DIVERGING = LinearSegmentedColormap.from_list("difference", [BELOW, "#b2abd2", "#f9f9f9", "#fdb863", ABOVE])
+DIVERGING = LinearSegmentedColormap.from_list("difference", [BELOW, "#b2abd2", "#f9f9f9", "#dfc27d", ABOVE])
 SHADES = LinearSegmentedColormap.from_list("share", ["#f5f7fa", "#9aa5b1", "#1f2933"])
 
 Box = tuple[float, float, float, float]
+Ticks = Mapping[Any, str]
+# Each a text, and the look of its `curve`.
+Entries = Sequence[tuple[str, dict[str, Any]]]
 
 
 def blank(height: float, width: float = WIDTH) -> Figure:
@@ -81,11 +84,11 @@ def write(
     return label
 
 
-def title(axes: Axes, text: str) -> None:
-    write(axes, 0, 1, text, "left", on="axes", shift=(0, 0.14), bold=True)
+def title(axes: Axes, text: str, rise: float = 0.14) -> None:
+    write(axes, 0, 1, text, "left", on="axes", shift=(0, rise), bold=True)
 
 
-def x_axis(axes: Axes, label: str, ticks: dict[float, str] | None = None, *, grid: bool = False) -> None:
+def x_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, grid: bool = False) -> None:
     """Labels below the axes; by default, at round numbers."""
     ticks = round_ticks(*axes.get_xlim()) if ticks is None else ticks
     for at, text in ticks.items():
@@ -96,7 +99,7 @@ def x_axis(axes: Axes, label: str, ticks: dict[float, str] | None = None, *, gri
         write(axes, 0.5, 0, label, on="axes", shift=(0, -0.35 if ticks else -0.16))
 
 
-def y_axis(axes: Axes, label: str, ticks: dict[float, str] | None = None, *, grid: bool = True) -> None:
+def y_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, grid: bool = True) -> None:
     """Labels left of the axes; by default, at round numbers and with a grid."""
     ticks = round_ticks(*axes.get_ylim()) if ticks is None else ticks
     for at, text in ticks.items():
@@ -108,14 +111,12 @@ def y_axis(axes: Axes, label: str, ticks: dict[float, str] | None = None, *, gri
         write(axes, 0, 0.5, label, on="axes", shift=(-0.2 - beside, 0), rotation=90)
 
 
-def round_ticks(
-    start: float, stop: float, most: int = 5, form: str = "{:,.4g}", whole: bool = False
-) -> dict[float, str]:
+def round_ticks(start: float, stop: float, most: int = 5, *, whole: bool = False) -> dict[float, str]:
     low, high = sorted((start, stop))
     values = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
     slack = 1e-9 * (high - low)
     inside = [0.0 if abs(at) < slack else float(at) for at in values if low - slack <= at <= high + slack]
-    return {at: (f"{at:,.0f}" if whole else form.format(at)).replace("-", "−") for at in inside}
+    return {at: f"{at:{',.0f' if whole else ',.5g'}}".replace("-", "−") for at in inside}
 
 
 def percent_ticks(top: float, most: int = 5) -> dict[float, str]:
@@ -167,39 +168,51 @@ def heat_map(axes: Axes, shares: Any, colours: Colormap, texts: Sequence[Sequenc
     fills = colours(shares.ravel())
     boxes(axes, x - 0.5, x + 0.5, y - 0.5, y + 0.5, fills, edgecolors="white", linewidths=0.8)
     dark = (fills[:, :3] @ [0.3, 0.59, 0.11] < 0.5).reshape(shares.shape)
-    for row, column in zip(y.ravel(), x.ravel(), strict=True) if texts else ():
-        if texts and (text := texts[row][column]):
+    for row, line in enumerate(texts or ()):
+        for column, text in enumerate(line):
             write(axes, column, row, text, size=SMALL, colour="white" if dark[row, column] else INK)
 
 
-def colour_key(axes: Axes, colours: Colormap, label: str, ends: Sequence[str], drop: float = 0.25) -> None:
-    """A bar `drop` inches below the axes, with evenly spaced `ends` and its label under it."""
+def colour_key(axes: Axes, colours: Colormap, label: str, ends: Sequence[str]) -> None:
+    """A bar below the axes, with evenly spaced `ends` and its label under it."""
     place = axes.figure.dpi_scale_trans + ScaledTranslation(0.5, 0, axes.transAxes)
-    edges, look = np.linspace(-1, 1, 22), {"transform": place, "clip_on": False, "antialiaseds": False}
-    boxes(axes, edges[:-1], edges[1:], -drop - 0.1, -drop, colours(np.linspace(0, 1, 21)), **look)
+    # Each shade reaches under the next, or a viewer would show seams between them.
+    starts = np.linspace(-1, 1, 32)[:-1]
+    boxes(
+        axes,
+        starts,
+        np.minimum(starts + 0.1, 1),
+        -0.28,
+        -0.18,
+        colours(np.linspace(0, 1, 31)),
+        transform=place,
+        clip_on=False,
+    )
     for x, text in zip(np.linspace(-1, 1, len(ends)), ends, strict=True):
-        write(axes, 0.5, 0, text, on="axes", shift=(x, -drop - 0.2), size=SMALL, colour=MUTED)
-    write(axes, 0.5, 0, label, on="axes", shift=(0, -drop - 0.39), size=SMALL)
+        write(axes, 0.5, 0, text, on="axes", shift=(x, -0.38), size=SMALL, colour=MUTED)
+    write(axes, 0.5, 0, label, on="axes", shift=(0, -0.57), size=SMALL)
 
 
-def key(axes: Axes, entries: Sequence[tuple[str, dict[str, Any]]], rise: float = 0.16, room: float = 6.2) -> None:
-    """A legend in lines that start `rise` inches above the axes. An entry is a text and the look of its `curve`."""
+def key(axes: Axes, entries: Entries, rise: float = 0.16, room: float = 6.2) -> None:
+    """A legend in lines of `room` inches, the first of them `rise` inches above the axes."""
     place = axes.figure.dpi_scale_trans + ScaledTranslation(0, 1, axes.transAxes)
-    for (text, look), (x, line) in zip(entries, key_places([text for text, _ in entries], room), strict=True):
-        y = rise - 0.19 * line
-        look = {"colour": DARK, "markevery": [1], "transform": place} | look
-        curve(axes, [x, x + 0.11, x + 0.22], [y] * 3, **look)
-        write(axes, 0, 1, text, "left", on="axes", shift=(x + 0.28, y), size=SMALL)
+    for (text, look), (x, drop) in zip(entries, _key_places(entries, room), strict=True):
+        curve(axes, [x, x + 0.11, x + 0.22], [rise - drop] * 3, **{"markevery": [1], "transform": place} | look)
+        write(axes, 0, 1, text, "left", on="axes", shift=(x + 0.28, rise - drop), size=SMALL)
 
 
-def key_places(texts: Sequence[str], room: float) -> list[tuple[float, int]]:
-    """Where each entry of a legend starts: inches from the left, and the line."""
-    places, x, line = [], 0.0, 0
-    for text in texts:
+def key_overflow(entries: Entries, room: float = 6.2) -> float:
+    """The height that a legend needs beyond its first line."""
+    return _key_places(entries, room)[-1][1]
+
+
+def _key_places(entries: Entries, room: float) -> list[tuple[float, float]]:
+    places, x, drop = [], 0.0, 0.0
+    for text, _ in entries:
         needed = 0.28 + width_of(text, SMALL)
         if x and x + needed > room:
-            x, line = 0.0, line + 1
-        places.append((x, line))
+            x, drop = 0.0, drop + 0.19
+        places.append((x, drop))
         x += needed + 0.2
     return places
 

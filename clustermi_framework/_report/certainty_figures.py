@@ -35,7 +35,7 @@ def instability(digest: Digest) -> Figure:
         (bars, "Total instability", "Share of pairs of rows"),
         (line, "Corrected for chance", "Ratio to chance"),
     ):
-        c.write(axes, 0, 1, heading, "left", on="axes", shift=(0, 0.42), bold=True)
+        c.title(axes, heading, 0.42)
         c.x_axis(axes, "Number of clusters k", ticks)
         c.y_axis(axes, label)
     if len(ks) > 1:
@@ -94,5 +94,5 @@ def consensus(digest: Digest) -> Figure:
     for side in ("top", "left"):
         number_clusters(axes, stops - sizes, stops, side)
     c.write(axes, 0.5, 1, "Rows by cluster", on="axes", shift=(0, 0.42))
-    c.colour_key(axes, c.SHADES, "Share of imputations that join two rows", ["0%", "50%", "100%"], drop=0.18)
+    c.colour_key(axes, c.SHADES, "Share of imputations that join two rows", ["0%", "50%", "100%"])
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 
 from clustermi_framework._report import certainty_figures as figures
 from clustermi_framework._report.cluster_figures import structure
-from clustermi_framework._report.page import Cell, Listing, Part, Picture, Section, cluster_cell
+from clustermi_framework._report.page import Cell, Content, Hint, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent
 from clustermi_framework._statistics.digest import SURE, Digest
 
@@ -38,7 +38,8 @@ def _instability(digest: Digest) -> Part:
     )
     if analysis.instability.total is None:
         return Part(
-            "Instability", [text, "Only between was measured. For the rest, use --instability bootstrap.", table]
+            "Instability",
+            [text, Hint("Only between was measured. For the rest, run again with", "--instability bootstrap"), table],
         )
     caption = (
         "Instability by the number of clusters; lower is more stable. The total shrinks by itself as clusters get "
@@ -121,14 +122,12 @@ def _doubtful_rows(digest: Digest) -> list[Listing]:
 
 def structure_section(digest: Digest) -> Section:
     finding = digest.analysis.checks.get("structure")
-    content: list[str | Picture | Listing] = [
+    content: list[Content] = [
         "Stability alone does not show that clusters exist: a single elongated cloud also splits stably."
     ]
     if finding is None:
-        content.append(
-            "This run did not test for that. To compare the clustering with that of tables that have no clusters, "
-            "run again with --set checks.structure=true."
-        )
+        text = "This run did not test for that. To compare it with tables that have no clusters, run again with"
+        content.append(Hint(text, "--set checks.structure=true"))
     else:
         content.append(finding["verdict"])
     if finding is not None and "by_k" in finding:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.lettering import INK, MUTED
 from clustermi_framework._report.palette import DARK, LIGHT, colour_of, marker_of
-from clustermi_framework._report.wording import percent
+from clustermi_framework._report.wording import decimal, percent
 from clustermi_framework._statistics.digest import SURE, Digest
 from clustermi_framework._statistics.profiles import most_telling
 
@@ -56,13 +56,13 @@ def profiles(digest: Digest) -> Figure:
     axes = c.panel(figure, (left, 0.78, width, height), (-0.5, k - 0.5), (len(shown) - 0.5, -0.5))
     texts = None
     if differences.size <= _MOST_WRITTEN_CELLS and width / k > 0.4:
-        texts = [["" if np.isnan(x) else f"{x:+z.1f}".replace("-", "−") for x in row] for row in differences]
+        texts = [["" if np.isnan(x) else decimal(x, 1) for x in row] for row in differences]
     c.heat_map(axes, np.clip(0.5 + differences / reach / 2, 0, 1), c.DIVERGING, texts)
     c.name_rows(axes, names)
     number_clusters(axes, np.arange(k) - 0.49, np.arange(k) + 0.49, "top")
     c.write(axes, 0.5, 1, "Cluster", on="axes", shift=(0, 0.42))
     ends = [f"≤ −{reach:g}", "0", f"≥ +{reach:g}"]
-    c.colour_key(axes, c.DIVERGING, "Standardised difference from all rows", ends, drop=0.18)
+    c.colour_key(axes, c.DIVERGING, "Standardised difference from all rows", ends)
     return figure
 
 
@@ -77,7 +77,7 @@ def factor_map(digest: Digest) -> Figure:
     ring = hollow | {"colour": INK, "marker": "o", "size": 10, "markeredgewidth": 0.7}
     entries += [("Has missing cells", hollow | {"colour": DARK, "marker": "o"})] * bool(incomplete.any())
     entries += [(f"Confidence below {SURE:.0%}", ring)] * bool(doubtful.any())
-    above, height = 0.19 * c.key_places([text for text, _ in entries], 6.2)[-1][1], 2.0 if flat else 4.0
+    above, height = c.key_overflow(entries), 2.0 if flat else 4.0
     figure = c.blank(height + 0.95 + above)
     axes = c.panel(figure, (0.85, 0.55, 6.15, height), _padded(x), _padded(y), ("left", "bottom"))
     size = float(np.clip(90 / np.sqrt(len(x)), 2.6, 5.5))
@@ -111,7 +111,7 @@ def truth(digest: Digest) -> Figure:
     names, left = c.row_names([table.columns[0].levels[group] for group in groups])
     counts, entries = counts[groups], cluster_key(counts.shape[1])
     width, height, top = c.WIDTH - left - 0.3, 0.3 * len(groups), counts.sum(axis=1).max()
-    above = 0.19 * c.key_places([text for text, _ in entries], width)[-1][1]
+    above = c.key_overflow(entries, width)
     figure = c.blank(height + 0.95 + above)
     axes = c.panel(figure, (left, 0.55, width, height), (0, top), (len(groups) - 0.5, -0.5))
     (y, j), stops = np.nonzero(counts), counts.cumsum(axis=1)

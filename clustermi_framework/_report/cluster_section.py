@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex
 
 from clustermi_framework._report import cluster_figures as figures
 from clustermi_framework._report.canvas import DIVERGING
-from clustermi_framework._report.page import Cell, Listing, Part, Picture, Section, cluster_cell, room_for_rows
+from clustermi_framework._report.page import Cell, Content, Listing, Part, Picture, Section, cluster_cell, room_for_rows
 from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent, quantity, series
 from clustermi_framework._statistics.digest import SURE, Digest
 from clustermi_framework._statistics.profiles import Profile, most_telling
@@ -139,7 +139,7 @@ def _factor_map(digest: Digest) -> Part:
             f"The map shows {percent(found.shares[:2].sum())} of the variance, so clusters that overlap here may be "
             "apart in the rest."
         )
-    content: list[str | Picture | Listing] = [Picture("factor_map", partial(figures.factor_map, digest), caption)]
+    content: list[Content] = [Picture("factor_map", partial(figures.factor_map, digest), caption)]
     records = [
         {"axis": axis, "eigenvalue": float(value), "share": float(share)}
         for axis, (value, share) in enumerate(zip(found.eigenvalues, found.shares, strict=True), 1)

@@ -1,5 +1,7 @@
 """Whether the imputation worked. Small multiples share one Axes, since each further one costs more than its content."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,7 +11,7 @@ from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import number_clusters
 from clustermi_framework._report.lettering import INK, MUTED, fitted, width_of
 from clustermi_framework._report.palette import ACCENT, DARK, LIGHT, RULE
-from clustermi_framework._report.wording import percent, quantity
+from clustermi_framework._report.wording import decimal, percent, quantity
 from clustermi_framework._statistics.digest import Digest
 from clustermi_framework._statistics.missingness import Distributions, missing_along_rows
 
@@ -60,20 +62,20 @@ def distributions(digest: Digest) -> Figure:
 
 def _label_cell(axes: Axes, found: Distributions, left: float, base: float, width: float) -> np.ndarray:
     """Write the range or the levels under one distribution, and return the observed and imputed shares to draw."""
-    shares, look = np.array([found.observed, found.imputed]), {"size": 7.5, "colour": MUTED}
+    shares, label = np.array([found.observed, found.imputed]), partial(c.write, size=7.5, colour=MUTED)
     if found.edges is not None:
         ends = [quantity(end, float(np.ptp(found.edges)) / 4) for end in found.edges[[0, -1]]]
-        c.write(axes, left, base - 0.1, fitted(ends[0], width / 2, 7.5), "left", **look)  # type: ignore[arg-type]
-        c.write(axes, left + width, base - 0.1, fitted(ends[1], width / 2, 7.5), "right", **look)  # type: ignore[arg-type]
+        label(axes, left, base - 0.1, fitted(ends[0], width / 2, 7.5), "left")
+        label(axes, left + width, base - 0.1, fitted(ends[1], width / 2, 7.5), "right")
         return shares
     kept = np.sort(np.argsort(-found.observed, kind="stable")[:_MOST_LEVELS])
     levels, room = [found.column.levels[code] for code in kept], width / len(kept)
     if room > 0.33 or max(width_of(level, 7.5) for level in levels) < room:
         for place, level in enumerate(levels):
-            c.write(axes, left + (place + 0.5) * room, base - 0.1, fitted(level, room - 0.02, 7.5), **look)  # type: ignore[arg-type]
+            label(axes, left + (place + 0.5) * room, base - 0.1, fitted(level, room - 0.02, 7.5))
     else:
         text = f"{len(kept)} {'commonest ' * (len(kept) < len(found.observed))}levels, in order"
-        c.write(axes, left + width / 2, base - 0.1, text, **look)  # type: ignore[arg-type]
+        label(axes, left + width / 2, base - 0.1, text)
     return shares[:, kept]
 
 
@@ -97,7 +99,7 @@ def convergence(digest: Digest) -> Figure:
     heights = [floor + 0.2 + 0.55 * np.maximum(values, -0.35) for floor, values in zip(floors, curves, strict=True)]
     c.lines(decay, [np.column_stack([np.arange(len(y)), y]) for y in heights], DARK, 1.1)
     marks = [(each.lag, y[each.lag]) for each, y in zip(shown, heights, strict=True) if 0 < each.lag < len(y)]
-    c.curve(decay, *np.reshape(marks, (-1, 2)).T, INK, "o", linestyle="none")  # type: ignore[call-arg]
+    c.curve(decay, [x for x, _ in marks], [y for _, y in marks], INK, "o", linestyle="none")
     for each, floor in zip(shown, floors, strict=True):
         c.write(traces, 1, floor + 0.84, fitted(each.name, 3.9, c.SMALL), "left", size=c.SMALL)
         for axes, name, value, fault in (
@@ -105,7 +107,7 @@ def convergence(digest: Digest) -> Figure:
             (decay, "", each.at_lag, each.correlated),
         ):
             if not np.isnan(value):
-                text, colour = f"{name}{value:z.2f}".replace(" -", " −"), ACCENT if fault else MUTED
+                text, colour = name + decimal(value, 2), ACCENT if fault else MUTED
                 c.write(axes, 1, floor + 0.84, text, "right", on="y", size=c.SMALL, colour=colour, bold=fault)
     c.title(traces, "Traces, with the burn-in shaded")
     c.title(decay, "Autocorrelation")

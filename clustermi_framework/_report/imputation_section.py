@@ -7,7 +7,7 @@ import numpy as np
 from clustermi_framework._base.errors import counted
 from clustermi_framework._engine.convergence import AUTOCORRELATION_LIMIT, R_HAT_LIMIT, Diagnosis
 from clustermi_framework._report import imputation_figures as figures
-from clustermi_framework._report.page import Cell, Listing, Part, Picture, Section, cluster_cell
+from clustermi_framework._report.page import Cell, Hint, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import decimal, named, of_so_many, percent
 from clustermi_framework._statistics.digest import Digest
 from clustermi_framework._statistics.missingness import missing_by_cluster
@@ -117,11 +117,8 @@ def _convergence_verdict(found: list[Diagnosis]) -> str:
 def _overimputation(digest: Digest) -> Part:
     finding = digest.analysis.checks.get("overimputation")
     if finding is None:
-        text = (
-            "Not checked. To hide observed cells, impute them and see how often they are recovered, run again with "
-            "--set checks.overimputation=true."
-        )
-        return Part("Overimputation", [text])
+        text = "Not checked. To hide observed cells, impute them and see how often they are recovered, run again with"
+        return Part("Overimputation", [Hint(text, "--set checks.overimputation=true")])
     if not finding.get("columns"):
         return Part("Overimputation", [finding["verdict"]])
     caption = (
@@ -149,8 +146,9 @@ def _overimputation(digest: Digest) -> Part:
 def _enough(digest: Digest) -> Part:
     found, m = digest.movement, digest.m
     moved = float(found.mean[-1])
-    text = f"Another run with m = {m:,} would place about {percent(moved)} of the rows differently"
-    text += f" ({moved * len(digest.labels):,.1f} rows)." if moved else "."
+    count = round(moved * len(digest.labels))
+    rows_moved = f"about {counted(count, 'row')} ({percent(moved)})" if count else "hardly any row"
+    text = f"Another run with m = {m:,} would place {rows_moved} differently."
     if m < _LEAST_TO_JUDGE:
         text += " So few imputations give only a rough estimate, which tends to be too low; raise m to 20 or more."
     elif moved > _SETTLED:

@@ -57,12 +57,22 @@ def room_for_rows(columns: int) -> int:
     return max(5, min(_MOST_ROWS, _MOST_CELLS // columns))
 
 
+class Hint(NamedTuple):
+    """A paragraph that ends in flags to type."""
+
+    text: str
+    flags: str
+
+
+Content = str | Hint | Picture | Listing
+
+
 @dataclass(frozen=True)
 class Part:
     """A heading, then paragraphs, figures and tables."""
 
     heading: str
-    content: Sequence[str | Picture | Listing]
+    content: Sequence[Content]
 
 
 @dataclass(frozen=True)
@@ -84,5 +94,5 @@ class Page:
     notes: Sequence[str]
     sections: Sequence[Section]
 
-    def content(self) -> list[str | Picture | Listing]:
+    def content(self) -> list[Content]:
         return [item for section in self.sections for part in section.parts for item in part.content]

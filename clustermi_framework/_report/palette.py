@@ -9,7 +9,7 @@ _CLUSTERS = (
 _MARKERS = "os^DvPX"
 
 DARK, LIGHT, RULE, ACCENT = "#3e4c59", "#bcc5cf", "#e4e7eb", "#b2182b"
-BELOW, ABOVE = "#5e3c99", "#b35806"
+BELOW, ABOVE = "#5e3c99", "#8c510a"
 
 
 def colour_of(index: int) -> str:

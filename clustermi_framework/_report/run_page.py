@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from clustermi_framework._base.errors import counted
 from clustermi_framework._engine.overview import in_words, overview
 from clustermi_framework._report.certainty_figures import STABLE
 from clustermi_framework._report.certainty_section import certainty_section, structure_section
@@ -99,10 +98,9 @@ def _missing_cells(digest: Digest) -> str:
         if found.between_share is None
         else f"The missing cells account for {percent(found.between_share)} of the instability."
     )
-    count = len(digest.doubtful)
-    subject = f"{counted(count, 'row')} {'is' if count == 1 else 'are'}" if count else "No row is"
-    return (
-        f"{owed} {subject} doubtful: in their cluster in less than {SURE:.0%} of the {digest.m:,} imputations.".replace(
-            "their", "their" if count > 1 else "its"
-        )
-    )
+    count, rule = len(digest.doubtful), f"in less than {SURE:.0%} of the {digest.m:,} imputations"
+    if count > 1:
+        return f"{owed} {count:,} rows are doubtful: they fall in their cluster {rule}."
+    if count == 1:
+        return f"{owed} One row is doubtful: it falls in its cluster {rule}."
+    return f"{owed} No row is doubtful: none falls in its cluster {rule}."

@@ -9,6 +9,7 @@ import numpy as np
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._engine.overview import in_words
+from clustermi_framework._report import comparison_figures
 from clustermi_framework._report import study_figures as figures
 from clustermi_framework._report.methods_section import PAPER, settings_table
 from clustermi_framework._report.page import Cell, Listing, Page, Part, Picture, Section
@@ -20,8 +21,7 @@ _LONGEST_ERROR = 600
 _BASELINES = {
     "full": "full is the clustering of the table before any cell was removed",
     "full-bagged": "full-bagged is the same with bagging",
-    "bayes": "bayes is the classifier that knows the true model and sees the observed cells, which no method beats on "
-    "average",
+    "bayes": "bayes is the classifier that knows the true model and sees the observed cells",
 }
 
 
@@ -59,19 +59,19 @@ def _ranking(found: Comparison) -> Section:
     caveats = dict.fromkeys(row["caveat"] for row in sound if row["caveat"])
     caption = f"The combinations by {found.ranked_by} instability, each at its own k; lower is more stable."
     caption += f" An asterisk marks one that is ranked after the rest ({'; '.join(caveats)})." * bool(caveats)
-    caption += of_so_many(figures.MOST_RANKED, len(sound), "combinations that rank first")
+    caption += of_so_many(comparison_figures.MOST_RANKED, len(sound), "combinations that rank first")
     keys = [key for key in ("within", "between", "total", "corrected", "ari") if any(r[key] is not None for r in sound)]
     header = ["Combination", "k", *("ARI" if key == "ari" else key.capitalize() for key in keys), "Seconds"]
     rows = [
         [
-            f"{row['rank']}. {named(row['combination'])}{' *' * bool(row['caveat'])}",
+            comparison_figures.ranked_name({**row, "combination": named(row["combination"])}),
             str(row["k"]),
             *(decimal(row[key]) for key in keys),
             decimal(row["seconds"], 2),
         ]
         for row in sound
     ]
-    picture = Picture("ranking", partial(figures.ranking, found.rows, found.ranked_by), caption)
+    picture = Picture("ranking", partial(comparison_figures.ranking, found.rows, found.ranked_by), caption)
     table = Listing(
         "ranking", found.rows, header, rows, "Within is owed to sampling, and between to the missing cells."
     )
@@ -86,9 +86,9 @@ def _agreement(found: Comparison) -> Section:
     caption = (
         "The adjusted Rand index between the pooled partitions of every two combinations, numbered by rank. "
         "1 is the same partition, and 0 is no more alike than chance."
-        + of_so_many(figures.MOST_COMPARED, len(found.agreement), "combinations that rank first")
+        + of_so_many(comparison_figures.MOST_COMPARED, len(found.agreement), "combinations that rank first")
     )
-    picture = Picture("agreement", partial(figures.agreement, found.agreement), caption)
+    picture = Picture("agreement", partial(comparison_figures.agreement, found.rows, found.agreement), caption)
     return Section("agreement", "Agreement", [Part("", [picture])])
 
 
@@ -122,7 +122,9 @@ def study_page(found: Study) -> Page:
         Section("summary", "All scenarios", [Part("", [_summary_table(found, accuracy)])]),
         _settings(found),
     ]
-    fixed = [f"{key} {values[0]}" for key in found.factors if len(values := figures.values_of(rows, key)) == 1]
+    fixed = [
+        figures.setting(key, values[0]) for key in found.factors if len(values := figures.values_of(rows, key)) == 1
+    ]
     subtitle = ", ".join([f"Design: {found.settings['simulation']['design']}", *fixed])
     counts = ((scenarios, "scenario"), (replicates, "replicate"), (combinations, "combination"))
     headline = [(f"{count:,}", noun + "s" * (count > 1)) for count, noun in counts]

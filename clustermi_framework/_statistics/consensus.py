@@ -51,8 +51,9 @@ def movement(partitions: Integers) -> Movement:
     ballots = (partitions[:, rows, None] == np.arange(k)).reshape(m, -1).astype(np.float32)
     moved = np.empty((_REPEATS, len(sizes)))
     for place, size in enumerate(sizes):
+        counts = rng.multinomial(size, np.full(m, 1 / m), 2 * _REPEATS)
         # The small noise breaks ties at random, without which two runs would agree by always picking the first.
-        weights = rng.multinomial(size, np.full(m, 1 / m), 2 * _REPEATS) + rng.random((2 * _REPEATS, m)) / (2 * m)
+        weights = counts * (1 + rng.random(counts.shape) / (2 * size))
         first, second = (weights.astype(np.float32) @ ballots).reshape(2, _REPEATS, len(rows), k).argmax(axis=-1)
         moved[:, place] = (first != second).mean(axis=1) * len(disputed) / n
     return Movement(sizes, moved.mean(axis=0), *np.quantile(moved, [0.1, 0.9], axis=0))
