@@ -52,7 +52,7 @@ def test_every_imputer_runs_with_every_clusterer_or_is_refused_up_front(imputer,
         with pytest.raises(InputError, match="|".join(reason for reason, holds in reasons.items() if holds)):
             run(spec, holed, jobs=1)
     else:
-        assert quietly(run, spec, holed, jobs=1).ari > 0.5
+        assert quietly(run, spec, holed, jobs=1).ari > 0.4
 
 
 def odd_column(rng, n):

@@ -14,6 +14,7 @@ from clustermi_framework._engine import prediction
 from clustermi_framework._engine.analyse import analyse
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._engine.assignment import Assignment, score_against_truth
+from clustermi_framework._engine.convergence import warn_of_poor_convergence
 from clustermi_framework._engine.orchestrator import Pipeline
 from clustermi_framework._engine.overview import overview
 from clustermi_framework._engine.preflight import check_imputer
@@ -65,7 +66,9 @@ def impute_job(
         spec = settled(spec, place.spare_seed)
         if dataset.table.missing.any():
             check_imputer(dataset.table, spec.imputer, spec.m, ks)
-            cells = Pipeline(dataset.table, spec, place.runner).impute(ks[:1])[ks[0]].cells
+            drawn = Pipeline(dataset.table, spec, place.runner).impute(ks[:1])[ks[0]]
+            warn_of_poor_convergence(spec.imputer.name, drawn.traces)
+            cells = drawn.cells
         else:
             record_warning("The table has no missing cell, so there is one completed table: the table itself.")
             cells = [dataset.table.values[dataset.table.missing]]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 import numpy as np
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
@@ -15,10 +15,16 @@ from clustermi_framework._spec.grid import Grid, grid_from
 from clustermi_framework._spec.run import Section, spec_from
 
 Item = TypeVar("Item")
+Baseline = Literal["full", "full-bagged", "bayes"]
 
 
 def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_baselines(value: object) -> object:
+    """True stands for all of them, and false for none."""
+    return get_args(Baseline) * value if isinstance(value, bool) else _as_list(value)
 
 
 Several = Annotated[tuple[Item, ...], BeforeValidator(_as_list), Field(min_length=1)]
@@ -44,8 +50,8 @@ class Simulation(Section):
     """The share of cells to remove."""
     driver: str | None = None
     """The column that stays whole under MAR and decides the removals; by default, the first."""
-    baselines: bool = True
-    """Add the full-data baselines and, for generated data, the Bayes classifier."""
+    baselines: Annotated[tuple[Baseline, ...], BeforeValidator(_as_baselines)] = get_args(Baseline)
+    """Each clusterer on the full data, plain and bagged, and for generated data the Bayes classifier."""
     n: Several[Annotated[int, Field(ge=3, le=10_000_000)]] = (200,)
     """Rows of a generated table."""
     rho: Several[Annotated[float, Field(gt=-0.25, lt=1)]] = (0.3,)

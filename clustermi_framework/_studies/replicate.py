@@ -66,7 +66,7 @@ def run_replicate(
     ]
     for row in rows[len(combinations) :]:
         row["m"] = None
-    if own is None and simulation.baselines:
+    if own is None and BAYES in simulation.baselines:
         ceiling = Trial(Records(), 0.0, labels=mixture.bayes(table.values))
         rows.append(_row(BAYES, dict.fromkeys(STAGES), None, ceiling, truth, None))
     warnings = [f"{each.name}: {text}" for each, trial in trials for text in trial.records.warnings]

@@ -1,8 +1,8 @@
 """A simulation study: a grid on replicated data sets, and its summary."""
 
 import json
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -55,7 +55,7 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
     # Where the table was read from is no business of the workers.
     grid = Grid(spec.grid.base.model_copy(update={"data": DataSpec()}), spec.grid.blocks)
     combinations = grid.combinations()
-    baselines = _baselines(grid) if simulation.baselines else []
+    baselines = _baselines(grid, simulation.baselines)
     true_k = check_study(spec, dataset)
     own = dataset and dataset.table
     truth = dataset.truth.values[:, 0].copy() if dataset and dataset.truth else None
@@ -113,7 +113,7 @@ def check_study(spec: StudySpec, dataset: Dataset | None) -> int | None:
     return true_k or None
 
 
-def _baselines(grid: Grid) -> list[Combination]:
+def _baselines(grid: Grid, wanted: Sequence[str]) -> list[Combination]:
     """Each clusterer of the main grid on the table before any cell is removed: as it is, and bagged."""
     firsts: dict[str, Combination] = {}
     main = Grid(grid.base, grid.blocks[:1]).combinations()
@@ -122,8 +122,9 @@ def _baselines(grid: Grid) -> list[Combination]:
     baselines = []
     for label, (_, labels, spec) in firsts.items():
         suffix, labels = f" ({label})" if len(firsts) > 1 else "", labels | {"imputer": ""}
-        baselines.append(Combination(f"full{suffix}", labels, spec))
-        if spec.clusterer.name == "bagged" or not spec.clusterer.depends_on_k:
+        if "full" in wanted:
+            baselines.append(Combination(f"full{suffix}", labels, spec))
+        if "full-bagged" not in wanted or spec.clusterer.name == "bagged" or not spec.clusterer.depends_on_k:
             continue
         bagged = resolve(Clusterer, {"name": "bagged", "clusterer": spec.clusterer})
         # Resampling a bagged clusterer multiplies the fits, so it is done only where k has to be chosen.
@@ -163,14 +164,22 @@ def _statistics(name: str, values: Sequence[float]) -> dict[str, float | None]:
 
 def _warnings(found: list[Any]) -> list[str]:
     failures = (f"{row['combination']} failed: {row['error']}" for rows, _, _ in found for row in rows if row["error"])
-    counts = [*Counter(failures).most_common(), *Counter(text for _, texts, _ in found for text in texts).most_common()]
+    counts = [*_tallied(failures), *_tallied(text for _, texts, _ in found for text in texts)]
     shown = [f"In {count:,} of {len(found):,} data sets, {text}" for text, count in counts[:_MOST_WARNINGS]]
     return shown + [f"{len(counts) - _MOST_WARNINGS:,} rarer warnings are not listed."] * (len(counts) > len(shown))
 
 
+def _tallied(messages: Iterable[str]) -> list[tuple[str, int]]:
+    """Count messages by their first two clauses, as measured figures come later, and give one example of each."""
+    alike = defaultdict(list)
+    for message in messages:
+        alike[tuple(message.split(": ")[:2])].append(message)
+    return sorted(((texts[0], len(texts)) for texts in alike.values()), key=lambda entry: -entry[1])
+
+
 def _remarks(simulation: Simulation, dataset: Dataset | None) -> list[str]:
     remarks = []
-    if dataset is None and simulation.baselines and "mnar" in simulation.mechanism:
+    if dataset is None and "bayes" in simulation.baselines and "mnar" in simulation.mechanism:
         remarks.append("Under MNAR the holes themselves carry information that the Bayes classifier does not use.")
     if dataset is not None and dataset.table.missing.any():
         remarks.append("The table has missing cells of its own, which the full-data baselines impute.")

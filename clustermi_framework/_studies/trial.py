@@ -7,6 +7,7 @@ from clustermi_framework._base.arrays import Integers
 from clustermi_framework._base.errors import InputError, PluginError
 from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Table
+from clustermi_framework._engine.convergence import warn_of_poor_convergence
 from clustermi_framework._engine.instability import Instability
 from clustermi_framework._engine.orchestrator import Pipeline
 from clustermi_framework._execution.runner import Runner
@@ -43,5 +44,6 @@ def attempt(table: Table, spec: RunSpec, runner: Runner) -> Trial:
             return Trial(records, pipeline.seconds, error)
         except MemoryError:
             return Trial(records, pipeline.seconds, PluginError("It ran out of memory. Try fewer --jobs."))
+        warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
     by_k = tuple(candidate.instability for candidate in found)
     return Trial(records, pipeline.seconds, None, chosen.labels, chosen.instability, by_k, len(chosen.partitions))

@@ -7,6 +7,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 import shutil  # noqa: E402
 import subprocess  # noqa: E402
+import sys  # noqa: E402
 import tempfile  # noqa: E402
 import time  # noqa: E402
 from collections.abc import Callable  # noqa: E402
@@ -44,6 +45,18 @@ def r_seconds(packages: list[str], expression: str, values: np.ndarray) -> float
     if done.returncode:
         raise RuntimeError(done.stderr)
     return float(done.stdout.split()[-1])
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Run `clustermi` as a process, and return its seconds on the clock and its peak memory in GB (on Linux)."""
+    start = time.perf_counter()
+    program = [sys.executable, "-m", "clustermi_framework", *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as output:
+        _, status, usage = os.wait4(subprocess.Popen(program, stdout=output, stderr=output).pid, 0)
+        if status:
+            output.seek(0)
+            raise RuntimeError(output.read())
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
 
 
 def show(job: str, ours: float, peer: str, theirs: float | None) -> None:

@@ -1,0 +1,21 @@
+# How well each method recovers the two groups, at the paper's full size.
+version: 1
+simulation:
+  design: paper
+  replicates: 200
+  correlation: [ar1, equal]
+  rho: [0.3, 0.6]
+  n: [25, 50, 100, 200]
+  mechanism: [mcar, mar]
+  missing: [0.1, 0.3, 0.5]
+k: 2
+m: 50
+seed: 1
+imputer:
+  - {name: jm-dp, components: 5, burn_in: 500, thin: 100, chains: 1}
+  - {name: fcs-rf, sweeps: 10, trees: 10}
+clusterer: {name: kmeans, starts: 100}
+consensus: [nmf, saom]
+instability: none
+also:
+  - {imputer: none, clusterer: [kpod, complete-case]}
