@@ -122,8 +122,10 @@ def draw_gaussians(
     rng: Generator,
 ) -> None:
     """The precisions and means of the offered components, from their normal inverse Wishart posteriors."""
+    sums, products, scale, root = moments
+    means, precisions, log_heights, phi, strength, noise = gaussians
     for k in range(len(sizes)):
-        gaussians.log_heights[k] = 0.0
+        log_heights[k] = 0.0
     for block in range(len(edges) - 1):
         start = edges[block]
         width = edges[block + 1] - start
@@ -131,56 +133,46 @@ def draw_gaussians(
             if not offered[k]:
                 continue
             if k == 0 or not shared:
-                pooled = sizes[k : len(sizes) if shared else k + 1]
-                rows = _posterior_scale(k, pooled, start, width, moments, gaussians.phi, gaussians.noise)
-                wishart_root(moments.scale, gaussians.strength * (width + 1) + rows, width, moments.root, rng)
-            gaussians.log_heights[k] += _square(
-                moments.root, width, gaussians.noise[start:], gaussians.precisions[k, start:]
-            )
-            _draw_mean(moments.root, width, sizes[k], moments.sums[k, start:], gaussians.means[k, start:], rng)
+                rows = 0
+                for pooled in range(k, len(sizes) if shared else k + 1):
+                    rows += sizes[pooled]
+                    _add_scatter(sums[pooled], products[pooled], sizes[pooled], start, width, pooled == k, scale)
+                for a in range(width):
+                    scale[a, a] += phi[start + a] + rows * noise[start + a]
+                wishart_root(scale, strength * (width + 1) + rows, width, root, rng)
+            log_heights[k] += _square(root, start, width, noise, precisions[k])
+            _draw_mean(root, start, width, sizes[k], sums[k], means[k], rng)
 
 
 @step
-def _posterior_scale(
-    first: int, sizes: Integers, start: int, width: int, moments: Moments, phi: Floats, noise: Floats
-) -> int:
-    """The inverse Wishart's scale for the components from `first` on that have these sizes. Return their rows."""
-    scale, rows = moments.scale, 0
+def _add_scatter(sums: Floats, products: Floats, size: int, start: int, width: int, first: bool, scale: Floats) -> None:
+    """Add the scatter of a component's rows, and of the prior's one row at the origin. The `first` overwrites."""
     for a in range(width):
+        mean = sums[start + a] / (size + 1.0)
         for b in range(a + 1):
-            scale[a, b] = phi[start + a] if a == b else 0.0
-    for k in range(len(sizes)):
-        rows += sizes[k]
-        sums, products = moments.sums[first + k, start:], moments.products[first + k, start:]
-        for a in range(width):
-            scale[a, a] += sizes[k] * noise[start + a]
-            mean = sums[a] / (sizes[k] + 1.0)
-            for b in range(a + 1):
-                scale[a, b] += products[a, b] - mean * sums[b]
-    return rows
+            scale[a, b] = (0.0 if first else scale[a, b]) + products[start + a, b] - mean * sums[start + b]
 
 
 @step
-def _square(root: Floats, width: int, noise: Floats, precision: Floats) -> float:
+def _square(root: Floats, start: int, width: int, noise: Floats, precision: Floats) -> float:
     """R' R into `precision`. Return the block's part of the component's log height."""
     log_height = 0.0
     for a in range(width):
         for b in range(a + 1):
             entry = 0.0
-            for c in range(a, width):
-                entry += root[c, a] * root[c, b]
-            precision[a, b] = precision[b, a] = entry
-        log_height += math.log(root[a, a]) - 0.5 * noise[a] * precision[a, a]
+            for c in range(width - a):
+                entry += root[a + c, a] * root[a + c, b]
+            precision[start + a, b] = precision[start + b, a] = entry
+        log_height += math.log(root[a, a]) - 0.5 * noise[start + a] * precision[start + a, a]
     return log_height
 
 
 @step
-def _draw_mean(root: Floats, width: int, size: int, sums: Floats, mean: Floats, rng: Generator) -> None:
-    """The prior counts as one row at the origin."""
+def _draw_mean(root: Floats, start: int, width: int, size: int, sums: Floats, mean: Floats, rng: Generator) -> None:
+    """The posterior's centre plus R⁻¹ noise / √(size + 1), by forward substitution."""
+    share = 1.0 / (size + 1.0)
     for a in range(width):
-        rest = rng.standard_normal()
+        rest = rng.standard_normal() * math.sqrt(share)
         for b in range(a):
-            rest -= root[a, b] * mean[b]
-        mean[a] = rest / root[a, a]
-    for a in range(width):
-        mean[a] = mean[a] / math.sqrt(size + 1.0) + sums[a] / (size + 1.0)
+            rest -= root[a, b] * (mean[start + b] - share * sums[start + b])
+        mean[start + a] = share * sums[start + a] + rest / root[a, a]

@@ -1,8 +1,10 @@
 """The arrays that the kernels of the joint models work on, and the way those kernels are compiled.
 
-Here p counts the Gaussian columns, c the categorical ones, K the components, and w is the widest block of columns,
-rounded up to a multiple of 4. A block-diagonal matrix is stored as (p, w): entry [j, b] pairs column j with column b of its own block. Indices are
-unsigned, which spares numba's test for negative ones.
+Here p counts the Gaussian columns, c the categorical ones and K the components; w is the width of the widest block of
+columns, rounded up to a multiple of 4. A block-diagonal matrix is stored as (p, w): entry [j, b] pairs column j with
+column b of its own block. Indices are unsigned where that spares an inner loop numba's test for negative ones.
+
+numba's cache watches only the file of an entry. After editing a step in another file, touch _joint_sweep.py.
 """
 
 from collections.abc import Callable
@@ -15,7 +17,7 @@ from clustermi_framework import Floats, Integers, Mask, kernel
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Nothing here allocates, so reference counting is turned off: it would cost two atomic operations an array and call.
-_OPTIONS = {"fastmath": {"reassoc", "contract"}, "_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"fastmath": {"contract"}, "_nrt": False, "error_model": "numpy"}
 
 
 def entry(function: Function) -> Function:

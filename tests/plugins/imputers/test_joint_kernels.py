@@ -3,6 +3,8 @@
 A step that is called from Python runs uncompiled, so the tests of single steps keep to small sizes.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -24,7 +26,7 @@ def chain_of(table, components=2, block_size=50, shared=False, sweeps=3):
 
 def covariance_of(chain, k):
     edges, precision = chain.layout.holes.edges, np.zeros(2 * chain.values.shape[1:])
-    for start, stop in zip(edges, edges[1:], strict=False):
+    for start, stop in pairwise(edges):
         precision[start:stop, start:stop] = chain.gaussians.precisions[k, start:stop, : stop - start]
     return np.linalg.inv(precision)
 
