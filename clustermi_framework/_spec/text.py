@@ -108,7 +108,9 @@ def _text_of(path: Path) -> str:
     if len(data) > MAX_SPEC_BYTES:
         raise InputError(f"{path.name} is larger than the limit of {MAX_SPEC_BYTES:,} bytes for a spec. Shorten it.")
     text = decoded(data, evident_encoding(data) or "utf-8", path.name, "Save the spec as UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    # Text copied from a web page has no-break spaces where the syntax needs plain ones.
+    return re.sub(r"(?m)(?:^|(?<=[:=,-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
 
 
 def _parsed(parse: Callable[[str], object], text: str, source: str) -> object:

@@ -54,6 +54,10 @@ def test_escapes_elsewhere_are_kept(read):
     assert read(r'{"delimiter": "\t", "path": "caf\u00e9.csv"}', "json") == {"delimiter": "\t", "path": "café.csv"}
 
 
+def test_no_break_spaces_from_a_web_page(read):
+    assert read("a:\n\xa0\xa0b:\xa0c\xa0d") == {"a": {"b": "c\xa0d"}}
+
+
 def test_aliases_and_merges(read):
     assert read("a: &x {p: 1, q: 2}\nb: {<<: *x, q: 3}")["b"] == {"p": 1, "q": 3}
 
