@@ -14,7 +14,7 @@ from typing import Annotated
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field
 
-from clustermi_framework import Floats, Imputer, InputError, Table, record_note, record_warning
+from clustermi_framework import Floats, Imputer, InputError, Table, record_warning
 
 
 def _one_or_several(paths: object) -> object:
@@ -43,8 +43,6 @@ class Precomputed(Imputer):
         available = self._available(table)
         if available > m:
             record_warning(f"Only the first {m} of the {available} precomputed imputations are used. Raise m for all.")
-        elif available < m:
-            record_note(f"m is {available}, the number of precomputed imputations, and not {m}.")
         return [min(m, available)]
 
     def impute(self, table: Table, m: int, k: int, rng: Generator) -> Iterator[Floats]:

@@ -109,7 +109,7 @@ def test_batches_follow_the_files(tmp_path):
     imputer = Precomputed(path=saved(long(".imp"), tmp_path))
     with recording() as records:
         assert [imputer.batches(TABLE, m) for m in (2, 3, 50)] == [[2], [3], [3]]
-    assert (len(records.warnings), len(records.notes)) == (1, 1)
+    assert ["first 2 of the 3" in warning for warning in records.warnings] == [True]
     saved(long(".imp")[: 2 * N], tmp_path)
     with recording():
         assert imputer.batches(TABLE, 50) == [1]
