@@ -49,9 +49,8 @@ def main() -> None:
         for n in (1_000, 10_000, 100_000):
             now = run(folder, n, 20, 5, "--k", "5", "--m", "20")
             if before:
-                print(
-                    f"  ten times the rows: {now[0] / before[0]:.1f} times the computing, {now[1] / before[1]:.1f} times the memory"
-                )
+                time, memory = np.divide(now, before)
+                print(f"  ten times the rows: {time:.1f} times the computing, {memory:.1f} times the memory")
             before = now
         run(folder, 500, 200, 3)
         pool(folder, 1_000_000, 50, 5)
