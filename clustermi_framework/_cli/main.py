@@ -128,6 +128,7 @@ def pool(
     k: Annotated[str, typer.Option("--k", metavar="K", help="The most clusters to pool into.", show_default=False)],
     seed: o.Seed = None,
     id: o.Id = None,
+    exclude: o.Exclude = None,
     consensus: o.Consensus = None,
     assignments: o.Set = None,
     out: o.Out = None,

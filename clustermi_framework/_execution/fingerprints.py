@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from clustermi_framework._base.table import Table
-from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.method import Method, files_of
 from clustermi_framework._methods.registry import DISTRIBUTION, registry
 
 _PACKAGES = (DISTRIBUTION, "numpy", "scipy", "numba", "scikit-learn", "pandas")
@@ -56,7 +56,7 @@ class Fingerprints:
         if isinstance(value, BaseModel):
             return self.of((type(value).__qualname__, dict(value)))
         if isinstance(value, Path):
-            return _content(value)
+            return self.of([_content(path) for path in files_of(value)])
         return _pickled(value)
 
 

@@ -23,12 +23,12 @@ def single_k(spec: RunSpec) -> int:
 
 
 def pool_job(path: Path, spec: RunSpec, context: Context) -> dict[str, Any]:
-    """Pool with the spec's k, seed, solver and id column, and return the content of result.json."""
+    """Pool with the spec's k, seed, solver and way of reading, and return the content of result.json."""
     from clustermi_framework._reading.partitions import read_partitions
 
     k = single_k(spec)
     with workplace(context, LABEL_FILES) as place:
-        partitions, id_name, ids, warnings, sha256 = read_partitions(path, spec.data.id)
+        partitions, id_name, ids, warnings, sha256 = read_partitions(path, spec.data)
         pooled = pool_given(partitions, k, spec.consensus, settled(spec, place.spare_seed).seed or 0, place.runner)
         m, n = partitions.shape
         assignment = Assignment(pooled.labels, pooled.shares, np.zeros(n, dtype=np.int32), id_name, ids)

@@ -90,9 +90,12 @@ def predict_job(
     """Assign the rows of a file, frame or array. `reading` holds the `data` keys that differ from the run's."""
     from clustermi_framework._reading.dataset import rows_like
 
-    spec = validated(DataSpec, {**analysis.settings["data"], "path": None, **reading})
+    spec = validated(DataSpec, {**analysis.settings["data"], "id": analysis.dataset.id_name, **reading})
     classifier = classifier or resolve(Classifier, analysis.settings["classifier"])
     new = rows_like(source, analysis.dataset.table.columns, spec)
+    for key, found in (("id", new.ids), ("truth", new.truth)):
+        if reading.get(key) and found is None:
+            raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
     with workplace(context, LABEL_FILES) as place:
         with recording() as records, confined():
             assignment = prediction.predict(analysis, classifier, new)

@@ -1,5 +1,6 @@
 """What the methods of all five stages have in common."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
@@ -62,9 +63,11 @@ def options_of(method: Method) -> dict[str, Any]:
 
 
 def files_of(value: object) -> Iterator[Path]:
-    """Every path among a method's options."""
+    """Every path among a method's options, and the files that it matches if its name is a pattern."""
     if isinstance(value, Path):
         yield value
+        if not value.exists() and set(value.name) & set("*?"):
+            yield from sorted(value.parent.glob(re.sub(r"\*+", "*", value.name)))
     elif isinstance(value, Method):
         yield from files_of(list(options_of(value).values()))
     elif isinstance(value, list | tuple):

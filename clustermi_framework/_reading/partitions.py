@@ -26,9 +26,9 @@ class Partitions(NamedTuple):
     sha256: str
 
 
-def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
-    """Read a table whose labels are any texts or numbers."""
-    spec = DataSpec(id=id_column, empty_rows="drop")
+def read_partitions(path: Path, spec: DataSpec) -> Partitions:
+    """Read a table whose labels are any texts or numbers, by the spec's `id`, `exclude` and keys for the file."""
+    spec = spec.model_copy(update={"empty_rows": "drop"})
     with recording() as records:
         sheet, sha256 = read_sheet(path, spec)
         if sheet.n < 2:
@@ -36,8 +36,9 @@ def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
         if "empty_rows" in sheet.dialect:
             record_warning(f"Rows of {sheet.source} without any label were dropped as spacing.")
         parser = Parser(sheet, spec, likely_decimal=".")
-        ids = _named(sheet, id_column) if id_column else None
-        columns = [parser(cells) for cells in sheet.columns if cells is not ids]
+        ids = _named(sheet, spec.id) if spec.id else None
+        others = [ids, *(_named(sheet, name) for name in spec.exclude)]
+        columns = [parser(cells) for cells in sheet.columns if cells not in others]
         identifiers = [parsed.cells for parsed in columns if _is_identifier(parsed, sheet.n)]
         for cells in identifiers:
             if not judging.is_row_names(cells.name):
@@ -56,7 +57,7 @@ def read_partitions(path: Path, id_column: str | None = None) -> Partitions:
 def _named(sheet: Sheet, name: str) -> Cells:
     cells = sheet.find(name)
     if cells is None:
-        raise InputError(f"{sheet.source} has no id column {name!r}. {suggest(name, (c.name for c in sheet.columns))}")
+        raise InputError(f"{sheet.source} has no column {name!r}. {suggest(name, (c.name for c in sheet.columns))}")
     return cells
 
 

@@ -25,7 +25,7 @@ def main() -> None:
         show("100,000 x 20 measurements", ours, "pandas.read_csv", theirs)
 
         pd.DataFrame(rng.integers(5, size=(1_000_000, 50), dtype=np.int8)).add_prefix("m").to_csv(path, index=False)
-        ours = seconds(lambda: read_partitions(path, None), repeats=1)
+        ours = seconds(lambda: read_partitions(path, DataSpec()), repeats=1)
         show("1,000,000 x 50 labels", ours, "pandas.read_csv", seconds(lambda: pd.read_csv(path), repeats=1))
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from clustermi_framework import InputError, renumber
+from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.partitions import read_partitions
 
 LABELS = np.random.default_rng(0).integers(3, size=(4, 30))
@@ -23,14 +24,14 @@ FRAME = pd.DataFrame(LABELS.T, columns=list("abcd"))
     ids=["plain", "headerless", "numbered", "texts", "floats", "row names", "ids"],
 )
 def test_forms(text, id_name, save):
-    found = read_partitions(save(text), None)
+    found = read_partitions(save(text), DataSpec())
     assert (found.partitions.dtype, found.partitions.min(), found.partitions.max()) == (np.int32, 0, 2)
     np.testing.assert_array_equal([renumber(row) for row in found.partitions], [renumber(row) for row in LABELS])
     assert (found.id_name, found.ids is None) == (id_name, id_name is None)
 
 
 def test_a_named_id_and_a_single_cluster(save):
-    found = read_partitions(save("who,a,b\n007,1,1\n008,2,1\n009,2,1\n"), "who")
+    found = read_partitions(save("who,a,b\n007,1,1\n008,2,1\n009,2,1\n"), DataSpec(id="who"))
     assert (found.ids, found.partitions.tolist(), found.warnings) == (("007", "008", "009"), [[0, 1, 1], [0, 0, 0]], ())
 
 
@@ -45,4 +46,4 @@ def test_a_named_id_and_a_single_cluster(save):
 )
 def test_refusals(text, id_column, message, save):
     with pytest.raises(InputError, match=message):
-        read_partitions(save(text), id_column)
+        read_partitions(save(text), DataSpec(id=id_column))

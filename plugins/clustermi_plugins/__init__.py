@@ -1,0 +1,97 @@
+"""Every built-in method. They reach the core through the same hooks as any plugin's."""
+
+from clustermi_framework import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric, hookimpl
+from clustermi_plugins.classifiers.average_distance import AverageDistance
+from clustermi_plugins.classifiers.knn import KNN
+from clustermi_plugins.classifiers.lda import LDA
+from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
+from clustermi_plugins.classifiers.qda import QDA
+from clustermi_plugins.clusterers.bagged import Bagged
+from clustermi_plugins.clusterers.clara import CLARA
+from clustermi_plugins.clusterers.cmeans import CMeans
+from clustermi_plugins.clusterers.complete_case import CompleteCase
+from clustermi_plugins.clusterers.gaussian_mixture import GaussianMixture
+from clustermi_plugins.clusterers.hierarchical import Hierarchical
+from clustermi_plugins.clusterers.kmeans import KMeans
+from clustermi_plugins.clusterers.kpod import KPod
+from clustermi_plugins.clusterers.pam import PAM
+from clustermi_plugins.clusterers.sklearn import SklearnClusterer
+from clustermi_plugins.consensus.best_of_k import BestOfK
+from clustermi_plugins.consensus.cspa import CSPA
+from clustermi_plugins.consensus.nmf import NMF
+from clustermi_plugins.consensus.saom import SAOM
+from clustermi_plugins.consensus.vote import Vote
+from clustermi_plugins.imputers.fcs_hetero import FCSHetero
+from clustermi_plugins.imputers.fcs_homo import FCSHomo
+from clustermi_plugins.imputers.fcs_rf import FCSRF
+from clustermi_plugins.imputers.jm_dp import JMDP
+from clustermi_plugins.imputers.jm_gl import JMGL
+from clustermi_plugins.imputers.log_linear import LogLinear
+from clustermi_plugins.imputers.mean import Mean
+from clustermi_plugins.imputers.none import NoImputer
+from clustermi_plugins.imputers.precomputed import Precomputed
+from clustermi_plugins.imputers.sklearn import SklearnImputer
+from clustermi_plugins.instability.bootstrap import Bootstrap
+from clustermi_plugins.instability.cross_validation import CrossValidation
+from clustermi_plugins.instability.none import NoInstability
+
+__all__ = [
+    "CLARA",
+    "CSPA",
+    "FCSRF",
+    "JMDP",
+    "JMGL",
+    "KNN",
+    "LDA",
+    "NMF",
+    "PAM",
+    "QDA",
+    "SAOM",
+    "AverageDistance",
+    "Bagged",
+    "BestOfK",
+    "Bootstrap",
+    "CMeans",
+    "CompleteCase",
+    "CrossValidation",
+    "FCSHetero",
+    "FCSHomo",
+    "GaussianMixture",
+    "Hierarchical",
+    "KMeans",
+    "KPod",
+    "LogLinear",
+    "Mean",
+    "NearestCentroid",
+    "NoImputer",
+    "NoInstability",
+    "Precomputed",
+    "SklearnClusterer",
+    "SklearnImputer",
+    "Vote",
+]
+
+
+@hookimpl
+def clustermi_imputers() -> list[type[Imputer]]:
+    return [JMDP, JMGL, FCSRF, FCSHomo, FCSHetero, LogLinear, Precomputed, Mean, SklearnImputer, NoImputer]
+
+
+@hookimpl
+def clustermi_clusterers() -> list[type[Clusterer]]:
+    return [KMeans, GaussianMixture, PAM, CLARA, Hierarchical, CMeans, KPod, CompleteCase, Bagged, SklearnClusterer]
+
+
+@hookimpl
+def clustermi_classifiers() -> list[type[Classifier]]:
+    return [NearestCentroid, QDA, LDA, KNN, AverageDistance]
+
+
+@hookimpl
+def clustermi_consensus_solvers() -> list[type[ConsensusSolver]]:
+    return [NMF, SAOM, BestOfK, CSPA, Vote]
+
+
+@hookimpl
+def clustermi_instability_metrics() -> list[type[InstabilityMetric]]:
+    return [Bootstrap, CrossValidation, NoInstability]
