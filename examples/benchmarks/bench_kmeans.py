@@ -87,9 +87,8 @@ def large_tables() -> None:
             f"k-means, k = 5, 20 columns, {name}, a fit: 10,000 rows {1e3 * small:.1f} ms; "
             f"100,000 rows {1e3 * large:.1f} ms, ratio {large / small:.1f}; 2,020 at that rate: {2020 * large:.0f} s"
         )
-    print(
-        f"k-means, k = 3, 500 rows by 200 columns, one table: {kmeans_seconds(groups(500, 200, 3, 1), 3, PAIRS, 1):.2f} s"
-    )
+    wide = kmeans_seconds(groups(500, 200, 3, 1.0), 3, repeats=1)
+    print(f"k-means, k = 3, 500 rows by 200 columns, one table: {wide:.2f} s")
 
 
 def quality(X: Floats, counts: Integers, subsample: bool) -> tuple[float, float, float]:

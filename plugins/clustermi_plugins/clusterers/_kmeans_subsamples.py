@@ -17,12 +17,12 @@ from clustermi_plugins.clusterers._kmeans_steps import Reals
 Search: TypeAlias = Callable[[Reals, Integers, Optima, Effort, Generator], Optima]
 
 _GROWTH = 6
-_KEPT, _CARRIED = 100, 12  # the optima that the starts leave, and the distinct ones that go on to more rows
+_KEPT, _CARRIED = 100, 6  # the optima that the starts leave, and the distinct ones that go on to more rows
 # The optima refined on all rows number at least two, and more while their rows together stay below this.
 _FINAL_ROWS = 200_000
 _PILOT, _REFINING = Effort(5, 0, finish=False), Effort(0, 0, finish=False)
-# An optimum is dropped if its loss exceeds the best by this share over the root of the subsample's size.
-_DOUBT = 3.0
+# An optimum is dropped if it trails the best by this many standard errors.
+_DOUBT = 4.0
 # Optima count as one if their centres agree within this many squared standard errors.
 _SAME = 4.0
 
@@ -50,7 +50,11 @@ def search_by_subsamples(
             optima = _contenders(search(points[rows], masses[None], optima, stage, rng), points[rows], masses)
             size, stage = _GROWTH * size, _REFINING
         finalists.centres[s], finalists.losses[s] = (field[0, :carried] for field in optima[:2])
-    return search(points, weights, finalists, _REFINING._replace(finish=True), rng)
+    found = search(points, weights, finalists, _REFINING, rng)
+    # On this many rows single-row moves gain next to nothing, unless there is an empty cluster to fill.
+    if all(np.bincount(labels + 1, minlength=k + 1)[1:].all() for labels in found.labels):
+        return found
+    return search(points, weights, found, _REFINING._replace(finish=True), rng)
 
 
 def _importance(search: Search, points: Reals, copies: Integers, k: int, rng: Generator) -> Floats:
@@ -80,18 +84,30 @@ def _drawn(copies: Integers, importance: Floats, size: int, k: int, rng: Generat
 def _contenders(optima: Optima, points: Reals, masses: Integers) -> Optima:
     """One sample's optima, best first, without those that more rows would hardly make the best or tell from it."""
     centres, losses = optima.centres[0].astype(np.float64), optima.losses[0]
-    rivals, least = losses.argsort(), losses.min()
-    rivals = rivals[losses[rivals] <= least + abs(least) * _DOUBT / np.sqrt(len(points))]
-    # The squared standard error of a centre is the variance within clusters over the rows of one cluster.
-    squares = masses @ np.einsum("ij,ij->i", points, points) / masses.sum()
-    noise = _SAME * least * squares * centres.shape[1] / len(points)
-    chosen = Optima.blank(1, _CARRIED, *centres.shape[1:])
+    chosen, rivals = Optima.blank(1, _CARRIED, *centres.shape[1:]), losses.argsort()[: np.isfinite(losses).sum()]
+    if not rivals.size:
+        return chosen
+    points, shares = points.astype(np.float64), masses / masses.sum()
+    least = _squares(points, centres[rivals[0]])
+    # A centre's squared standard error, which is also how much fitting flatters the mean square.
+    noise = shares @ least * centres.shape[1] / len(points)
     for place in range(_CARRIED):
-        if rivals.size:
-            best, rivals = rivals[0], rivals[1:]
+        best, rivals = rivals[0], rivals[1:]
+        excess = _squares(points, centres[best]) - least
+        if shares @ excess <= noise + _DOUBT * np.linalg.norm(shares * (excess - shares @ excess)):
             chosen.centres[0, place], chosen.losses[0, place] = centres[best], losses[best]
-            rivals = rivals[_gaps(centres[best], centres[rivals]) > noise]
-    return chosen
+        rivals = rivals[_gaps(centres[best], centres[rivals]) > _SAME * noise]
+        if not rivals.size:
+            break
+    order = chosen.losses[0].argsort()
+    return chosen._replace(centres=chosen.centres[:, order], losses=chosen.losses[:, order])
+
+
+def _squares(points: Floats, centres: Floats) -> Floats:
+    """Each row's squared distance to its nearest centre."""
+    offsets = (centres**2).sum(axis=1, keepdims=True) - 2 * centres @ points.T
+    squares: Floats = np.maximum(offsets.min(axis=0) + np.einsum("ij,ij->i", points, points), 0.0)
+    return squares
 
 
 def _gaps(centres: Floats, others: Floats) -> Floats:

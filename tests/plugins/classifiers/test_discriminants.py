@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
-from support import blobs, bootstrap_counts, wine
 
 from clustermi_framework._base.records import recording
 from clustermi_plugins.classifiers.lda import LDA
 from clustermi_plugins.classifiers.qda import QDA
+from support import blobs, bootstrap_counts, wine
 
 pytestmark = pytest.mark.parametrize("method", [LDA(), QDA()], ids=["lda", "qda"])
 

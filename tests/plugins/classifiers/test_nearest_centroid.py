@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import blobs, bootstrap_counts, with_holes
 
 from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
+from support import blobs, bootstrap_counts, with_holes
 
 
 def naive(X, labels, X_new):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support import blobs, with_holes
 
 from clustermi_framework import ConsensusSolver, InputError, mirkin_distance
 from clustermi_plugins.clusterers.bagged import Bagged
 from clustermi_plugins.clusterers.kpod import KPod
+from support import blobs, with_holes
 
 
 @pytest.mark.parametrize("clusterer", ["kmeans", {"name": "gaussian-mixture", "covariance": "tied"}])

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support import blobs, bootstrap_counts, numeric_table, with_holes
 
 from clustermi_framework import Clusterer, InputError, mirkin_distance
 from clustermi_plugins.clusterers.bagged import Bagged
 from clustermi_plugins.clusterers.complete_case import CompleteCase
+from support import blobs, bootstrap_counts, numeric_table, with_holes
 
 
 class Picky(Clusterer):

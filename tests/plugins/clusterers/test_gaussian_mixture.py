@@ -3,7 +3,6 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 from sklearn.metrics import adjusted_rand_score
-from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 
 from clustermi_framework import mirkin_distance
 from clustermi_framework._base.records import recording
@@ -11,6 +10,7 @@ from clustermi_plugins.classifiers._gaussian_kernels import DIAGONAL, FULL, TIED
 from clustermi_plugins.clusterers._mixture_fit import Sample
 from clustermi_plugins.clusterers._mixture_kernels import Schedule
 from clustermi_plugins.clusterers.gaussian_mixture import GaussianMixture
+from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 
 SHAPES = {"full": FULL, "tied": TIED, "diagonal": DIAGONAL}
 

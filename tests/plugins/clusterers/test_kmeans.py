@@ -2,7 +2,6 @@ import itertools
 
 import numpy as np
 import pytest
-from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 
 from clustermi_framework import mirkin_distance
 from clustermi_framework._base.records import recording
@@ -10,6 +9,7 @@ from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
 from clustermi_plugins.clusterers._kmeans_precise import search_precisely
 from clustermi_plugins.clusterers._kmeans_search import Effort, Optima, search
 from clustermi_plugins.clusterers.kmeans import KMeans
+from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 
 WINE = R_VALUES["wine_standardised"]
 

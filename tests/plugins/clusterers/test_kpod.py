@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from support import blobs, bootstrap_counts, wine, with_holes
 
 from clustermi_framework import mirkin_distance
 from clustermi_plugins.clusterers._kpod_kernels import refine
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.clusterers.kpod import KPod
+from support import blobs, bootstrap_counts, wine, with_holes
 
 
 def naive_kpod(X, filled, labels):
