@@ -77,7 +77,7 @@ class Ensemble:
 
     def cheapest(self, table: Floats, sizes: Floats) -> Integers:
         """For each row, the tabulated cluster that it would add least loss by joining."""
-        return self.times(sizes - 2 * table).argmin(axis=1).astype(np.int32)
+        return np.asarray(self.times(sizes - 2 * table).argmin(axis=1), dtype=np.int32)
 
     def polished(self, labels: Integers, k: int) -> Integers:
         """`labels` after single-row moves, until none lowers the loss."""

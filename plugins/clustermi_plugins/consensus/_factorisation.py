@@ -24,7 +24,7 @@ def factorised(ensemble: Ensemble, start: Floats, iterations: int) -> Integers:
             labels, earlier = H.argmax(axis=1), labels
             if np.array_equal(labels, earlier):
                 break
-    return H.argmax(axis=1).astype(np.int32)
+    return np.asarray(H.argmax(axis=1), dtype=np.int32)
 
 
 def updated(ensemble: Ensemble, H: Floats, S: Floats) -> tuple[Floats, Floats]:

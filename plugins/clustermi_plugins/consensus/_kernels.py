@@ -4,8 +4,6 @@
 for each cluster. Counts are floats, which hold them exactly.
 """
 
-import numpy as np
-
 from clustermi_framework import Floats, Integers, kernel
 
 
@@ -84,7 +82,7 @@ def wander(
     """Offer row i the cluster `steps[s, i]` further on, in sweep s; it goes if that costs under `slack[s, i]` more."""
     for sweep in range(steps.shape[0]):
         for i in range(ones.shape[0]):
-            target = np.int32((labels[i] + steps[sweep, i]) % sizes.size)
+            target = (labels[i] + steps[sweep, i]) % sizes.size
             staying = _cost(ones, i, labels[i], table, sizes) + ones.shape[1] * weights[i]
             if _cost(ones, i, target, table, sizes) - staying < slack[sweep, i]:
                 _move(ones, i, weights[i], target, labels, table, sizes)

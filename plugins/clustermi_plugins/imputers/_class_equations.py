@@ -12,9 +12,6 @@ from clustermi_plugins.imputers._discriminant import VARIANCE_GUESS, first_class
 from clustermi_plugins.imputers._matching import matched
 from clustermi_plugins.imputers._regression import Regression, bounded_normal, suits_normal_noise, variance_floor
 
-# Priors on the standardised scale: the variance of an intercept, and the sum of the variances of the slopes.
-_INTERCEPT_VARIANCE = 4.0
-_SLOPES_VARIANCE = 2.0
 # A full covariance matrix is drawn for the classes up to this many regressors, given three rows for each.
 _MOST_CORRELATED = 100
 # A class with fewer observed cells of a column than this uses the common regression and everyone's donors.
@@ -36,9 +33,7 @@ class _Target:
     scale: float
 
     def regression(self, intercepts: int) -> Regression:
-        slopes = len(self.predictors)
-        priors = np.repeat([_INTERCEPT_VARIANCE, _SLOPES_VARIANCE / max(slopes, 2)], [intercepts, slopes])
-        return Regression(priors, self.floor)
+        return Regression(intercepts, len(self.predictors), self.floor)
 
 
 class ClassEquations:

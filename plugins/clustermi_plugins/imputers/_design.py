@@ -34,7 +34,7 @@ class Design:
         """For each incomplete column, the columns that the user listed, or else the others that say most about it."""
         position = {column.name: j for j, column in enumerate(self.table.columns)}
         varying = np.unique(self.owners[self.X.any(axis=0)])
-        chosen = []
+        chosen: list[Integers] = []
         for j in self.targets:
             if (names := listed.get(self.table.columns[j].name)) is not None:
                 chosen.append(np.unique(np.array([position[name] for name in names], dtype=np.int64)))
@@ -49,8 +49,8 @@ class Design:
             f"The table is wide, so each column was imputed from the {MOST_PREDICTORS} columns most correlated with "
             "it, or with its being missing. Set imputer.predictors to choose them yourself."
         )
-        X = self.X[:: 1 + len(self.X) // _SCREENING_ROWS]
-        absent = self.table.missing[:: 1 + len(self.X) // _SCREENING_ROWS, j]
+        stride = 1 + len(self.X) // _SCREENING_ROWS
+        X, absent = self.X[::stride], self.table.missing[::stride, j]
         # Sums over the zeros in X discount a predictor by how often it is missing together with the target.
         products = np.column_stack([X[:, self.owners == j], standardised(absent.astype(np.float64))]).T @ X
         relevance = np.zeros(len(self.table.columns))

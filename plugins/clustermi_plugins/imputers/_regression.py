@@ -1,6 +1,6 @@
 """Draws from a Bayesian linear regression of standardised columns."""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 from numpy.random import Generator
@@ -9,8 +9,11 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from clustermi_framework import Floats
 
-# The prior guess at a residual variance counts for this many rows.
-_PRIOR_ROWS = 2
+# Priors on the standardised scale: the variance of an intercept, and a guess at the sum of the squared slopes.
+_INTERCEPT_VARIANCE = 4.0
+_SLOPES_GUESS = 1.0
+# A guess at a variance counts for this many observations.
+_GUESS_WEIGHT = 2
 # The least variance, as a share of the terms' sum of squares, at which the normal equations keep their digits.
 _CONDITION = 1e-12
 # Past these a column is too far from normal: values a quarter of a deviation apart, or a quarter of the cells in one
@@ -18,28 +21,34 @@ _CONDITION = 1e-12
 _MOST_FLOOR, _MOST_SKEWNESS, _MOST_KURTOSIS = 0.005, 1.0, 6.0
 
 
-@dataclass
 class Regression:
-    """One regression along a Gibbs sampler. The coefficients have independent normal priors about zero.
+    """One regression along a Gibbs sampler. Its terms are the intercepts, then the slopes.
 
-    `variance` is the last draw of the residual variance, and is never below `floor`.
+    The slopes share a normal prior about zero whose variance is drawn too, so that many weak or collinear predictors
+    are shrunk. `variance` is the last draw of the residual variance, and is never below `floor`.
     """
 
-    prior_variances: Floats
-    floor: float
-    variance: float = 0.5
+    def __init__(self, intercepts: int, slopes: int, floor: float) -> None:
+        self.intercepts, self.floor, self.variance = intercepts, floor, 0.5
+        self.slope_guess = _SLOPES_GUESS / max(slopes, 1)
+        self.precisions = np.repeat([1 / _INTERCEPT_VARIANCE, 1 / self.slope_guess], [intercepts, slopes])
 
     def draw(self, X: Floats, Y: Floats, guess: float, rng: Generator) -> tuple[Floats, Floats]:
-        """Draw the coefficients given the variance, then the variance. Return their posterior mean and their draw."""
+        """Draw the coefficients given the variances, then the variances. Return the posterior mean and the draw."""
         gram = X.T @ X
-        variance = max(self.variance, _CONDITION * gram.trace() * self.prior_variances.max())
-        root = np.linalg.cholesky(gram / variance + np.diag(1 / self.prior_variances))
-        mean = lapack.dpotrs(root, X.T @ Y / variance, lower=True)[0]
-        drawn = mean + lapack.dtrtrs(root, rng.standard_normal(mean.shape), lower=True, trans=1)[0]
-        residuals = Y - X @ drawn
-        squares = np.vdot(residuals, residuals) + _PRIOR_ROWS * guess
-        self.variance = max(float(squares / rng.chisquare(Y.size + _PRIOR_ROWS)), self.floor)
+        variance = max(self.variance, _CONDITION * gram.trace() / self.precisions.min())
+        gram.flat[:: len(gram) + 1] += variance * self.precisions
+        root, mean, _ = lapack.dposv(gram, X.T @ Y, lower=True)
+        drawn = mean + lapack.dtrtrs(root, rng.normal(0, math.sqrt(variance), mean.shape), lower=True, trans=1)[0]
+        self.variance = max(_variance_of(Y - X @ drawn, guess, rng), self.floor)
+        self.precisions[self.intercepts :] = 1 / _variance_of(drawn[self.intercepts :], self.slope_guess, rng)
         return mean, drawn
+
+
+def _variance_of(deviations: Floats, guess: float, rng: Generator) -> float:
+    return float(np.vdot(deviations, deviations) + _GUESS_WEIGHT * guess) / rng.chisquare(
+        deviations.size + _GUESS_WEIGHT
+    )
 
 
 def bounded_normal(mean: Floats, deviation: float, low: float, high: float, rng: Generator) -> Floats:

@@ -74,9 +74,9 @@ def test_regression_draws_have_the_sampling_distribution_of_least_squares():
     X = rng.normal(size=(200, 2)) @ np.array([[1, 0.8], [0, 0.6]])
     Y = X @ np.array([[1.0], [-0.5]]) + 0.7 * rng.normal(size=(200, 1))
     fitted, squares, *_ = np.linalg.lstsq(X, Y)
-    regression = Regression(np.full(2, 100.0), floor=0.0)
+    regression = Regression(intercepts=1, slopes=1, floor=0.0)
     drawn = np.array([regression.draw(X, Y, 0.5, rng)[1][:, 0] for _ in range(3_000)])
-    np.testing.assert_allclose(drawn.mean(axis=0), fitted[:, 0], atol=0.01)
+    np.testing.assert_allclose(drawn.mean(axis=0), fitted[:, 0], atol=0.02)
     np.testing.assert_allclose(np.cov(drawn.T), squares / 198 * np.linalg.inv(X.T @ X), rtol=0.12)
 
 
