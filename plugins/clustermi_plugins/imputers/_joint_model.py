@@ -10,7 +10,7 @@ from clustermi_framework import Floats, Imputer, InputError, Table, record_note
 
 _BURN_IN, _LEAST_BURN_IN = 500, 200
 _THIN, _LEAST_THIN = 100, 20
-# Beyond this many cells the automatic burn-in and thinning shrink in proportion.
+# Beyond this many cells the automatic burn-in and thinning shrink with the root of the number of cells.
 _CELLS = 50_000
 # Beyond this many Gaussian columns, the components of a usual table overfit under the weakest prior.
 _COLUMNS = 15
@@ -83,7 +83,7 @@ class JointModel(Imputer):
 
     def _schedule(self, cells: int) -> tuple[int, int]:
         """The burn-in and the thinning. How fast the imputed cells mix depends on the share missing, not on n."""
-        share = min(1.0, _CELLS / cells)
+        share = min(1.0, _CELLS / cells) ** 0.5
         burn_in = max(_LEAST_BURN_IN, 50 * round(share * _BURN_IN / 50)) if self.burn_in == "auto" else self.burn_in
         thin = max(_LEAST_THIN, 10 * round(share * _THIN / 10)) if self.thin == "auto" else self.thin
         if (self.burn_in == "auto" and burn_in < _BURN_IN) or (self.thin == "auto" and thin < _THIN):

@@ -240,10 +240,10 @@ def test_a_large_table_shortens_only_the_automatic_options():
     with recording() as records:
         draws_of(table, m=1, components=1, burn_in=7, thin="auto")
     assert records.notes == [
-        "The table is large, so jm-dp ran with burn_in 7 and thin 80. Set imputer.burn_in and imputer.thin for longer "
+        "The table is large, so jm-dp ran with burn_in 7 and thin 90. Set imputer.burn_in and imputer.thin for longer "
         "chains."
     ]
-    assert {(len(trace.values), trace.burn_in, trace.thin) for trace in records.traces} == {(87, 7, 80)}
+    assert {(len(trace.values), trace.burn_in, trace.thin) for trace in records.traces} == {(97, 7, 90)}
 
 
 def test_wine_on_defaults_gives_traces_and_no_message():
