@@ -4,7 +4,7 @@ numba vectorises a plain loop only through memory, which is several times slower
 are LLVM's portable vectors. They take + - * / and comparisons, with each other or with a scalar. Widths must be
 constants, and nothing here checks bounds.
 
-numba's cache does not see edits to this file: after one, delete the `__pycache__` folder beside it.
+numba's cache does not see edits to this file: after one, delete the plugins' `__pycache__` folders.
 """
 
 import operator

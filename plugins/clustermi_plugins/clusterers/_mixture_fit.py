@@ -58,6 +58,7 @@ class Sample:
         final = self.run(fit.model, fit.model.shape, _LONG._replace(regularised=fit.regularised))
         if final.likelihood > -np.inf:
             return final
+        # A fit on a subsample has no labels for all rows, but the run that collapsed has.
         start = fit.labels if len(fit.labels) == len(self.X) else final.labels
         return self.run(start, fit.model.shape, _LONG._replace(regularised=True))
 
@@ -121,9 +122,10 @@ def fit_samples(X: Floats, counts: Integers, k: int, rng: Generator, covariance:
             trial, first = Sample(sample.X[drawn], (weights / chances)[drawn], k, grain), first[:, drawn]
         fit = sample.converged(trial.best(first, shape, starts, rng))
         if fit.regularised:
+            place = "the table" if (copies == 1).all() else "some resamples"
             record_warning(
-                f"For k = {k}, gaussian-mixture met a singular covariance and put a floor under it. The usual causes "
-                "are clusters with too few distinct rows for the columns, tied values and collinear columns. "
-                "A simpler `covariance`, a smaller k or clusterer 'kmeans' may suit the table better."
+                f"For k = {k}, gaussian-mixture met a singular covariance in {place} and put a floor under it. The "
+                "usual causes are clusters with too few distinct rows for the columns, tied values and collinear "
+                "columns. A simpler `covariance`, a smaller k or clusterer 'kmeans' may suit the table better."
             )
         yield fit

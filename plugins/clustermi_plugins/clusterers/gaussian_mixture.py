@@ -2,8 +2,9 @@
 
 1. The first start is the k-means partition. EM tends to leave a row where it began, because the row has a part in its
    own cluster's estimates; so this start is also run with each row left out of them, before plain EM takes over.
-2. Each other start gives the rows to the nearest of k random rows. For full covariances it begins with a tied one.
-   It is dropped if a cluster collapses or holds too few rows.
+2. The second start is k-means on the sphered table, and each further one gives the rows to the nearest of k random
+   rows. For full covariances these begin with a tied one. They are dropped if a cluster collapses or holds too few
+   rows, or if they lead the first start by no more than chance would give.
 3. The start of highest likelihood after a short run is carried to convergence (Biernacki, Celeux and Govaert 2003),
    and each row goes to its likeliest component.
 
@@ -34,7 +35,7 @@ class GaussianMixture(Clusterer):
     covariance: Literal["full", "tied", "diagonal"] = Field(
         default="full", description="One matrix for each cluster, one for all, or a diagonal one for each."
     )
-    starts: int = Field(default=5, ge=1, le=10_000, description="Starts of EM: the first from k-means, others random.")
+    starts: int = Field(default=5, ge=1, le=10_000, description="Starts of EM: two from k-means, the others random.")
 
     @property
     def classifier(self) -> str:  # type: ignore[override]

@@ -2,12 +2,13 @@
 
 1. Each start draws k rows as centres by k-means++ (Arthur and Vassilvitskii 2007), and repeats Lloyd's pass until no
    row moves. A start that reaches a partition which an earlier one passed through stops there, as its end is known.
-2. The best partition's least useful centre is drawn anew, for as long as that helps. With many clusters, this mends
-   a start that put two centres in one group and one between two others.
+2. For k above 2, the best partition's centres are drawn anew one at a time, most often the least useful, for as long
+   as that helps. With many clusters, this mends a start that put two centres in one group and one between two others.
 3. The best partitions are finished with the single-row moves of Hartigan and Wong (1979), which leave many of
    Lloyd's optima and fill any empty cluster.
 
-A sample is fitted as weights on the distinct rows, so the copies of a row stay together.
+A sample is fitted as weights on the distinct rows, so the copies of a row stay together. On a long table the starts
+run on a subsample, and the best of them are refined on all rows.
 """
 
 import numpy as np
