@@ -39,7 +39,7 @@ def test_a_named_id_and_a_single_cluster(save):
     ("text", "id_column", "message"),
     [
         ("a,b\n1,1\n2,NA\n2,2\n", None, r"'b' .* missing label: 'NA' in row 2 \(line 3\)"),
-        ("a,b\n1,1\n2,2\n", "id", "no id column"),
+        ("a,b\n1,1\n2,2\n", "id", "no column .id."),
         ("id\n1\n2\n", None, "no partition"),
         ("a,b\n1,1\n", None, "1 row"),
     ],
