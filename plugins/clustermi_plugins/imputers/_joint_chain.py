@@ -65,10 +65,10 @@ class Chain:
         The chain itself goes on untruncated, as its parameters are drawn for an untruncated model.
         """
         limits = np.array([scale.limits for scale in self.layout.scales]).reshape(-1, 2)
-        strayed = (self.layout.missing & ((self.values < limits[:, 0]) | (self.values > limits[:, 1]))).any(axis=1)
-        if not strayed.any():
+        outside = self.layout.missing & ((self.values < limits[:, 0]) | (self.values > limits[:, 1]))
+        if not outside.any():
             return self.values
-        rows, columns = np.nonzero(self.layout.missing & strayed[:, None])
+        rows, columns = np.nonzero(self.layout.missing & outside.any(axis=1, keepdims=True))
         points, intervals = self.values.copy(), self.layout.intervals_of(rows, columns, limits[columns])
         confine(points, intervals, self.gaussians, self.mixture.labels, _CONFINING_SCANS, self.rng)
         return points

@@ -43,9 +43,10 @@ class JointModel(Imputer):
     )
 
     def check(self, table: Table, k: int) -> None:
-        for column, empty in zip(table.columns, table.missing.all(axis=0), strict=True):
-            if empty:
-                raise InputError(f"Column {column.name!r} has no observed cell to impute from. Exclude it.")
+        if len(empty := np.flatnonzero(table.missing.all(axis=0))):
+            raise InputError(
+                f"Column {table.columns[empty[0]].name!r} has no observed cell to impute from. Exclude it."
+            )
 
     def batches(self, table: Table, m: int) -> list[int]:
         chains = min(self.chains, m)
