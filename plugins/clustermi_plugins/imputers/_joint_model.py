@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from clustermi_framework import Floats, Imputer, InputError, Table, record_note
 
@@ -42,6 +42,15 @@ class JointModel(Imputer):
         description="How firmly covariances are drawn toward a diagonal matrix: their prior has this many times "
         "p + 1 degrees of freedom. auto is 1, or 2 above 15 numeric and ordinal columns.",
     )
+
+    @field_validator("burn_in", "thin", "block_size", "prior_strength", mode="wrap")
+    @classmethod
+    def _number_or_auto(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
+        """Give one message, where pydantic gives one for each side of the union."""
+        try:
+            return validate(value)
+        except ValidationError as error:
+            raise ValueError(f"{error.errors()[0]['msg']}; got {value!r:.60}. Give a number, or auto.") from None
 
     def check(self, table: Table, k: int) -> None:
         if len(empty := np.flatnonzero(table.missing.all(axis=0))):
