@@ -76,7 +76,7 @@ def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> d
             findings[name] = checks[name](spec, runner)
         except (InputError, PluginError) as error:
             findings[name] = {"verdict": f"The {name} check could not run.", "error": str(error)}
-            record_warning(f"The {name} check could not run on the tables that it makes. {error}")
+            record_warning(f"The {name} check could not run. {error}")
     return findings
 
 

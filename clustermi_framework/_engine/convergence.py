@@ -47,7 +47,8 @@ class Diagnosis:
 
     @property
     def too_short(self) -> bool:
-        return self.chains.shape[1] - self.burn_in < (_LEAST_STEPS if self.thin else 2) or self.chains.shape[1] < 3
+        steps = len(self.chains[0])
+        return steps - self.burn_in < (_LEAST_STEPS if self.thin else 2) or steps < 3
 
     @property
     def at_lag(self) -> float:

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Mask
-from clustermi_framework._base.errors import InputError, listing
+from clustermi_framework._base.errors import InputError, counted, listing
 from clustermi_framework._base.records import record_note, record_warning
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._engine.holes import without_cells
 from clustermi_framework._engine.orchestrator import Pipeline
 from clustermi_framework._engine.preflight import check_imputer
-from clustermi_framework._engine.subtables import some_rows
+from clustermi_framework._engine.subtables import require_imputing, some_rows
 from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit, random_stream
@@ -34,6 +34,7 @@ def check_overimputation(table: Table, k: int, spec: RunSpec, runner: Runner) ->
     assert spec.seed is not None
     if spec.imputer.leaves_missing:
         raise InputError(f"The imputer {spec.imputer.name!r} imputes nothing.")
+    require_imputing(spec.imputer)
     rng = random_stream(spec.seed, Stream.OVERIMPUTE)
     part = Table(table.values[some_rows(table, _MOST_ROWS, rng)], table.columns)
     if len(part.values) < len(table.values):
@@ -117,10 +118,11 @@ def _finding(columns: list[dict[str, Any]], imputer: str) -> dict[str, Any]:
     }
     facts = []
     if rates := totals.get("coverage"):
-        facts.append(f"its {LEVEL:.0%} intervals covered {rates['observed']:.0%} of {rates['cells']:,} hidden numbers")
+        hidden = counted(rates["cells"], "hidden number")
+        facts.append(f"its {LEVEL:.0%} intervals covered {rates['observed']:.0%} of {hidden}")
     if rates := totals.get("agreement"):
         facts.append(
-            f"its draws matched {rates['cells']:,} hidden levels {rates['observed']:.0%} of the time, where "
+            f"its draws matched {counted(rates['cells'], 'hidden level')} {rates['observed']:.0%} of the time, where "
             f"{rates['expected']:.0%} was expected"
         )
     # One column among many may stray further by chance than the total.

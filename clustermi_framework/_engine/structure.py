@@ -24,7 +24,7 @@ from clustermi_framework._engine.null_tables import SingleGaussian, single_gauss
 from clustermi_framework._engine.orchestrator import Pipeline
 from clustermi_framework._engine.preflight import has_holes
 from clustermi_framework._engine.samples import Clustering
-from clustermi_framework._engine.subtables import some_rows
+from clustermi_framework._engine.subtables import require_imputing, some_rows
 from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
@@ -38,6 +38,8 @@ _MOST_ROWS, _IMPUTATIONS = 1_000, 4
 def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) -> dict[str, Any]:
     """The finding, as JSON values. `cells` is one imputation of the table, from which the covariance is taken."""
     assert spec.seed is not None
+    if has_holes(table):
+        require_imputing(spec.imputer)
     rng = random_stream(spec.seed, Stream.STRUCTURE)
     rows = some_rows(table, _MOST_ROWS, rng)
     if len(rows) < len(table.values):

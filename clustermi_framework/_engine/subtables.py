@@ -1,10 +1,19 @@
-"""A part of a large table, for checks that run the imputer many times."""
+"""What the checks that run the imputer on tables of their own have in common."""
 
 import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Integers
+from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.table import Table
+from clustermi_framework._methods.method import files_of
+from clustermi_framework._methods.stages import Imputer
+
+
+def require_imputing(imputer: Imputer) -> None:
+    """Imputations read from files belong to the user's table, and would give the hidden cells away."""
+    if any(files_of([imputer])):
+        raise InputError(f"The imputer {imputer.name!r} reads files, and cannot be trusted to impute another table.")
 
 
 def some_rows(table: Table, most: int, rng: Generator) -> Integers:

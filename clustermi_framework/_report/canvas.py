@@ -4,6 +4,7 @@ Matplotlib's layout engines, automatic ticks and label placement measure every t
 take most of a report's time. Here each position is known beforehand.
 """
 
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullLocator
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import ScaledTranslation, Transform
 from numpy.typing import ArrayLike
 
 from clustermi_framework._report.lettering import INK, MUTED, SIZE, fitted, style, width_of
@@ -33,8 +34,18 @@ Ticks = Mapping[Any, str]
 Entries = Sequence[tuple[str, dict[str, Any]]]
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook knows how to show a plain figure only once pyplot has been used."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
 def blank(height: float, width: float = WIDTH) -> Figure:
-    return Figure(figsize=(width, height), dpi=DPI, facecolor="white", layout="none")
+    figure = _Figure(figsize=(width, height), dpi=DPI, facecolor="white")
+    figure.set_layout_engine("none")
+    return figure
 
 
 def panel(figure: Figure, box: Box, xlim: Sequence[float], ylim: Sequence[float], spines: Sequence[str] = ()) -> Axes:
@@ -78,7 +89,7 @@ def write(
     )
     if shift != (0, 0):
         base += ScaledTranslation(*shift, axes.figure.dpi_scale_trans)
-    placing = {"ha": align, "va": "center_baseline", "rotation": rotation, "rotation_mode": "anchor"}
+    placing: dict[str, Any] = {"ha": align, "va": "center_baseline", "rotation": rotation, "rotation_mode": "anchor"}
     label = Text(x, y, text, transform=base, clip_on=False, **placing, **style(text, **look))
     axes.add_artist(label)
     return label
@@ -119,8 +130,8 @@ def round_ticks(start: float, stop: float, most: int = 5, *, whole: bool = False
     return {at: f"{at:{',.0f' if whole else ',.5g'}}".replace("-", "−") for at in inside}
 
 
-def percent_ticks(top: float, most: int = 5) -> dict[float, str]:
-    return {at: f"{100 * at:.3g}%" for at in round_ticks(0, top, most)}
+def percent_ticks(start: float, stop: float, most: int = 5) -> dict[float, str]:
+    return {at: f"{100 * at:.3g}%" for at in round_ticks(start, stop, most)}
 
 
 def row_names(names: Sequence[str], most: float = 2.4) -> tuple[list[str], float]:
@@ -143,12 +154,13 @@ def lines(axes: Axes, segments: Any, colour: Any, width: float = 0.8, **more: An
 def curve(
     axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, marker: str = "", size: float = 4.5, **more: Any
 ) -> None:
-    look = {"linewidth": 1.5, "markeredgewidth": 0, "clip_on": False} | more
+    look: dict[str, Any] = {"linewidth": 1.5, "markeredgewidth": 0, "clip_on": False} | more
     axes.add_line(Line2D(np.asarray(x), np.asarray(y), color=colour, marker=marker, markersize=size, **look))
 
 
 def areas(axes: Axes, outlines: Any, colour: Any, **more: Any) -> None:
-    axes.add_collection(PolyCollection(outlines, facecolors=colour, **{"linewidths": 0} | more), autolim=False)
+    more.setdefault("linewidths", 0)
+    axes.add_collection(PolyCollection(outlines, facecolors=colour, **more), autolim=False)
 
 
 def boxes(axes: Axes, x0: Any, x1: Any, y0: Any, y1: Any, colour: Any, **more: Any) -> None:
@@ -167,15 +179,20 @@ def heat_map(axes: Axes, shares: Any, colours: Colormap, texts: Sequence[Sequenc
     y, x = np.indices(shares.shape)
     fills = colours(shares.ravel())
     boxes(axes, x - 0.5, x + 0.5, y - 0.5, y + 0.5, fills, edgecolors="white", linewidths=0.8)
-    dark = (fills[:, :3] @ [0.3, 0.59, 0.11] < 0.5).reshape(shares.shape)
+    dark = (fills[:, :3] @ [0.3, 0.59, 0.11] < 0.54).reshape(shares.shape)
     for row, line in enumerate(texts or ()):
         for column, text in enumerate(line):
             write(axes, column, row, text, size=SMALL, colour="white" if dark[row, column] else INK)
 
 
+def _inches_from(axes: Axes, x: float, y: float) -> Transform:
+    """Coordinates in inches, from a point given in shares of the axes."""
+    return axes.figure.dpi_scale_trans + ScaledTranslation(x, y, axes.transAxes)  # type: ignore[arg-type]
+
+
 def colour_key(axes: Axes, colours: Colormap, label: str, ends: Sequence[str]) -> None:
     """A bar below the axes, with evenly spaced `ends` and its label under it."""
-    place = axes.figure.dpi_scale_trans + ScaledTranslation(0.5, 0, axes.transAxes)
+    place = _inches_from(axes, 0.5, 0)
     # Each shade reaches under the next, or a viewer would show seams between them.
     starts = np.linspace(-1, 1, 32)[:-1]
     boxes(
@@ -195,10 +212,16 @@ def colour_key(axes: Axes, colours: Colormap, label: str, ends: Sequence[str]) -
 
 def key(axes: Axes, entries: Entries, rise: float = 0.16, room: float = 6.2) -> None:
     """A legend in lines of `room` inches, the first of them `rise` inches above the axes."""
-    place = axes.figure.dpi_scale_trans + ScaledTranslation(0, 1, axes.transAxes)
+    place = _inches_from(axes, 0, 1)
     for (text, look), (x, drop) in zip(entries, _key_places(entries, room), strict=True):
-        curve(axes, [x, x + 0.11, x + 0.22], [rise - drop] * 3, **{"markevery": [1], "transform": place} | look)
-        write(axes, 0, 1, text, "left", on="axes", shift=(x + 0.28, rise - drop), size=SMALL)
+        handle = np.linspace(x, x + _handle(look) - 0.05, 3)
+        curve(axes, handle, [rise - drop] * 3, markevery=[1], transform=place, **look)
+        write(axes, 0, 1, text, "left", on="axes", shift=(x + _handle(look), rise - drop), size=SMALL)
+
+
+def _handle(look: dict[str, Any]) -> float:
+    """The room before an entry's text: a marker needs less than a line."""
+    return 0.18 if look.get("linestyle") == "none" else 0.29
 
 
 def key_overflow(entries: Entries, room: float = 6.2) -> float:
@@ -208,8 +231,8 @@ def key_overflow(entries: Entries, room: float = 6.2) -> float:
 
 def _key_places(entries: Entries, room: float) -> list[tuple[float, float]]:
     places, x, drop = [], 0.0, 0.0
-    for text, _ in entries:
-        needed = 0.28 + width_of(text, SMALL)
+    for text, look in entries:
+        needed = _handle(look) + width_of(text, SMALL)
         if x and x + needed > room:
             x, drop = 0.0, drop + 0.19
         places.append((x, drop))

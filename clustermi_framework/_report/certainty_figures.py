@@ -21,7 +21,8 @@ def instability(digest: Digest) -> Figure:
     within, total, corrected = (
         np.array([getattr(entry, key) for entry in by_k]) for key in ("within", "total", "corrected")
     )
-    span, ticks = (ks[0] - 0.7, ks[-1] + 0.7), {k: str(k) for k in ks[:: -(-len(ks) // 10)]}
+    margin = 0.7 if len(ks) > 1 else 1.5
+    span, ticks = (ks[0] - margin, ks[-1] + margin), {k: str(k) for k in ks[:: -(-len(ks) // 10)]}
     figure = c.blank(3.15)
     bars, line = (
         c.panel(figure, (left, 0.55, 2.7, 2.0), span, (0, 1.15 * max(values.max(), 0.01)), ("bottom",))
@@ -53,11 +54,11 @@ def cluster_stability(digest: Digest) -> Figure:
     width = min(5.4, max(2.4, 0.8 * k))
     figure = c.blank(2.45, width + 1.8)
     axes = c.panel(figure, (0.8, 0.55, width, 1.6), (-0.6, k - 0.4), (0, 1), ("bottom",))
-    c.boxes(axes, x - 0.33, x + 0.33, 0, stability, [colour_of(j) for j in x])
+    c.boxes(axes, x - 0.33, x + 0.33, 0, stability, [colour_of(j) for j in range(k)])
     for level, meaning in ((STABLE, "Stable"), (PATTERN, "A pattern")):
         c.curve(axes, [-0.6, k - 0.4], [level] * 2, INK, linestyle=":", linewidth=0.9)
         c.write(axes, 1, level, meaning, "left", on="y", shift=(0.06, 0), size=c.SMALL, colour=MUTED)
-    for j in x if width / k > 0.35 else ():
+    for j in range(k) if width / k > 0.35 else ():
         c.write(axes, j, stability[j], f"{stability[j]:.2f}", shift=(0, 0.1), size=c.SMALL)
     c.x_axis(axes, "Cluster", {j: str(j) for j in x[:: -(-k // 20)]})
     c.y_axis(axes, "Mean Jaccard index", {0: "0", 0.5: "0.5", 1: "1"})

@@ -142,7 +142,7 @@ def structure_section(digest: Digest) -> Section:
         content += [
             Picture("structure", partial(structure, digest), caption),
             Listing("structure", finding["by_k"], header, rows, "The numbers", folded=True),
-            "A small p-value says that the table is not one Gaussian cloud. Strong skew or outliers can cause that too, "
-            "so look at the factor map. A large one does not rule out clusters that overlap much.",
+            "A small p-value says that the table is not one Gaussian cloud. Strong skew or outliers can cause that "
+            "too, so look at the factor map. A large one does not rule out clusters that overlap much.",
         ]
     return Section("structure", "Are there clusters at all?", [Part("", content)])

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.lettering import INK, MUTED
 from clustermi_framework._report.palette import DARK, LIGHT, colour_of, marker_of
@@ -50,7 +51,7 @@ def profiles(digest: Digest) -> Figure:
     shown, k = most_telling(digest.profiles, MOST_PROFILES), len(digest.sizes)
     names, left = c.row_names([each.name + ("" if each.role == "clustered" else " *") for each in shown])
     differences = np.array([each.difference[:-1] for each in shown])
-    reach = float(np.clip(np.ceil(2 * np.nan_to_num(np.abs(differences)).max()) / 2, 1, 2))
+    reach = float(np.clip(np.ceil(2 * np.nan_to_num(np.abs(differences)).max()) / 2, 1.5, 2))
     width, height = min(c.WIDTH - left - 0.2, max(2.4, 1.1 * k)), c.ROW * len(shown)
     figure = c.blank(height + 1.4, left + width + 0.35)
     axes = c.panel(figure, (left, 0.78, width, height), (-0.5, k - 0.5), (len(shown) - 0.5, -0.5))
@@ -73,8 +74,8 @@ def factor_map(digest: Digest) -> Figure:
     if flat := len(found.shares) < 2:
         y = np.random.default_rng(0).uniform(-1, 1, len(x))
     entries = cluster_key(len(digest.sizes), markers=True)
-    hollow = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.9}
-    ring = hollow | {"colour": INK, "marker": "o", "size": 10, "markeredgewidth": 0.7}
+    hollow: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.9}
+    ring: dict[str, Any] = hollow | {"colour": INK, "marker": "o", "size": 10, "markeredgewidth": 0.7}
     entries += [("Has missing cells", hollow | {"colour": DARK, "marker": "o"})] * bool(incomplete.any())
     entries += [(f"Confidence below {SURE:.0%}", ring)] * bool(doubtful.any())
     above, height = c.key_overflow(entries), 2.0 if flat else 4.0
@@ -85,10 +86,8 @@ def factor_map(digest: Digest) -> Figure:
         for rows, look in ((~incomplete, {"linestyle": "none", "alpha": 0.85}), (incomplete, hollow)):
             if (chosen := rows & (labels == j)).any():
                 c.curve(axes, x[chosen], y[chosen], colour_of(j), marker_of(j), size, **look)
-        if j < _MOST_NUMBERED and np.count_nonzero(labels == j) > 2:
-            number = c.write(axes, x[labels == j].mean(), y[labels == j].mean(), str(j), bold=True)
-            number.set_bbox({"boxstyle": "circle,pad=0.25", "fc": "#ffffffe0", "ec": colour_of(j), "lw": 1.4})
-    c.curve(axes, x[doubtful], y[doubtful], **ring | {"size": 2 * size, "markeredgewidth": size / 8})
+    _number_centres(axes, np.column_stack([x, y]), labels)
+    c.curve(axes, x[doubtful], y[doubtful], INK, "o", 2 * size, **hollow | {"markeredgewidth": size / 8})
     names = [
         f"{found.method} axis {a} ({percent(share)} of the variance)" for a, share in enumerate(found.shares[:2], 1)
     ]
@@ -98,7 +97,19 @@ def factor_map(digest: Digest) -> Figure:
     return figure
 
 
-def _padded(values: Any) -> tuple[float, float]:
+def _number_centres(axes: Axes, points: Floats, labels: Integers) -> None:
+    """A number is left out where it would hide a larger cluster's, or a cluster of a few rows."""
+    taken: list[Floats] = []
+    for j in np.flatnonzero(np.bincount(labels)[:_MOST_NUMBERED] > 3).tolist():
+        centre = points[labels == j].mean(axis=0)
+        inches = axes.transData.transform(centre) / axes.figure.dpi
+        if all(np.hypot(*(inches - other)) > 0.24 for other in taken):
+            taken.append(inches)
+            number = c.write(axes, centre[0], centre[1], str(j), bold=True)
+            number.set_bbox({"boxstyle": "circle,pad=0.25", "fc": "#ffffffe0", "ec": colour_of(j), "lw": 1.4})
+
+
+def _padded(values: Floats) -> tuple[float, float]:
     margin = 0.05 * (np.ptp(values) or 1.0)
     return values.min() - margin, values.max() + margin
 
@@ -108,14 +119,17 @@ def truth(digest: Digest) -> Figure:
     assert counts is not None
     assert table is not None
     groups = np.sort(np.argsort(-counts.sum(axis=1), kind="stable")[:MOST_GROUPS])
-    names, left = c.row_names([table.columns[0].levels[group] for group in groups])
+    column = table.columns[0]
+    # Bare numbers would be taken for those of the clusters.
+    prefix = f"{column.name} " if all(level.isdigit() for level in column.levels) else ""
+    names, left = c.row_names([prefix + column.levels[group] for group in groups])
     counts, entries = counts[groups], cluster_key(counts.shape[1])
     width, height, top = c.WIDTH - left - 0.3, 0.3 * len(groups), counts.sum(axis=1).max()
     above = c.key_overflow(entries, width)
     figure = c.blank(height + 0.95 + above)
     axes = c.panel(figure, (left, 0.55, width, height), (0, top), (len(groups) - 0.5, -0.5))
     (y, j), stops = np.nonzero(counts), counts.cumsum(axis=1)
-    fills = [colour_of(cluster) for cluster in j]
+    fills = [colour_of(cluster) for cluster in j.tolist()]
     c.boxes(axes, (stops - counts)[y, j], stops[y, j], y - 0.36, y + 0.36, fills, edgecolors="white", linewidths=0.6)
     c.name_rows(axes, names)
     c.x_axis(axes, "Rows of each known group", c.round_ticks(0, top, whole=True), grid=True)
@@ -135,6 +149,6 @@ def structure(digest: Digest) -> Figure:
     c.curve(axes, ks, mean, MUTED, linestyle="--", linewidth=1)
     c.curve(axes, ks, observed, INK, "o", 6)
     c.x_axis(axes, "Number of clusters k", {k: str(k) for k in ks[:: -(-len(ks) // 15)]})
-    c.y_axis(axes, "Variance between clusters", c.percent_ticks(top))
+    c.y_axis(axes, "Variance between clusters", c.percent_ticks(0, top))
     c.key(axes, [("This table", {"colour": INK, "marker": "o"}), ("Range of single-Gaussian tables", c.swatch(LIGHT))])
     return figure

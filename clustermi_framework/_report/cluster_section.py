@@ -131,9 +131,8 @@ def _factor_map(digest: Digest) -> Part:
     for axis, shares in enumerate(found.contributions.T[: len(found.shares)], 1):
         leading = [j for j in np.argsort(-shares, kind="stable")[:_MOST_TRAITS] if shares[j] >= 0.005]
         if leading:
-            texts.append(
-                f"Axis {axis} owes most to {series(f'{named(columns[j].name)} ({percent(shares[j])})' for j in leading)}."
-            )
+            names = series(f"{named(columns[j].name)} ({percent(shares[j])})" for j in leading)
+            texts.append(f"Axis {axis} owes most to {names}.")
     if len(found.shares) > 2:
         texts.append(
             f"The map shows {percent(found.shares[:2].sum())} of the variance, so clusters that overlap here may be "

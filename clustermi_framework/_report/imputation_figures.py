@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from clustermi_framework._base.arrays import Floats
 from clustermi_framework._engine.convergence import Diagnosis
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import number_clusters
@@ -16,7 +17,7 @@ from clustermi_framework._statistics.digest import Digest
 from clustermi_framework._statistics.missingness import Distributions, missing_along_rows
 
 MOST_COLUMNS, MOST_DISTRIBUTIONS, MOST_TRACES, MOST_CHAINS = 40, 16, 8, 10
-_MOST_RUNS, _MOST_POINTS, _MOST_LEVELS = 600, 250, 12
+MOST_RUNS, _MOST_POINTS, _MOST_LEVELS = 600, 250, 12
 _CHAIN_COLOURS = (DARK, "#8a97a6")
 
 
@@ -26,7 +27,7 @@ def missing_pattern(digest: Digest) -> Figure:
     missing, stops, height = table.missing[:, columns], np.cumsum(digest.sizes), 0.19 * len(columns)
     figure, box = c.blank(height + 0.95), (left, 0.62, c.WIDTH - left - 0.75, height)
     axes = c.panel(figure, box, (0, stops[-1]), (len(columns) - 0.5, -0.5))
-    c.picture(axes, missing_along_rows(missing, digest.labels, _MOST_RUNS), (0, stops[-1], len(columns) - 0.5, -0.5))
+    c.picture(axes, missing_along_rows(missing, digest.labels, MOST_RUNS), (0, stops[-1], len(columns) - 0.5, -0.5))
     c.lines(axes, [[(0, y + 0.5), (stops[-1], y + 0.5)] for y in range(len(columns) - 1)], "white", 1.2)
     c.name_rows(axes, names)
     c.name_rows(axes, [percent(share) for share in missing.mean(axis=0)], "right", size=c.SMALL, colour=MUTED)
@@ -42,7 +43,8 @@ def distributions(digest: Digest) -> Figure:
     step, height = (c.WIDTH - 0.1) / across, 1.2 * -(-len(shown) // across)
     figure = c.blank(height + 0.4)
     axes = c.panel(figure, (0.2, 0.05, c.WIDTH - 0.3, height), (0, c.WIDTH - 0.3), (-height, 0))
-    observed, imputed = [], []
+    observed: list[Floats] = []
+    imputed: list[Floats] = []
     for place, found in enumerate(shown):
         left, base, width = place % across * step, -1.2 * (place // across) - 0.95, step - 0.3
         c.write(axes, left, base + 0.77, fitted(found.column.name, width + 0.15), "left")
@@ -60,7 +62,7 @@ def distributions(digest: Digest) -> Figure:
     return figure
 
 
-def _label_cell(axes: Axes, found: Distributions, left: float, base: float, width: float) -> np.ndarray:
+def _label_cell(axes: Axes, found: Distributions, left: float, base: float, width: float) -> Floats:
     """Write the range or the levels under one distribution, and return the observed and imputed shares to draw."""
     shares, label = np.array([found.observed, found.imputed]), partial(c.write, size=7.5, colour=MUTED)
     if found.edges is not None:
@@ -120,7 +122,7 @@ def _last_lag(found: Diagnosis) -> int:
     return min(len(found.autocorrelation) - 1, max(2 * found.lag, 10))
 
 
-def _lines(found: Diagnosis) -> list[np.ndarray]:
+def _lines(found: Diagnosis) -> list[Floats]:
     """The first chains as points, scaled to the height of their row."""
     steps = np.arange(found.chains.shape[1])[:: -(-found.chains.shape[1] // _MOST_POINTS)]
     chains = np.nan_to_num(found.chains[:MOST_CHAINS, steps], posinf=0, neginf=0)
@@ -135,12 +137,13 @@ def overimputation(digest: Digest) -> Figure:
     names, left = c.row_names([entry["name"] for entry in shown])
     observed, expected, margin = (np.array([e[key] for e in shown]) for key in ("observed", "expected", "margin"))
     y, height = np.arange(len(shown)), c.ROW * len(shown)
+    low = 0.5 if min(observed.min(), (expected - margin).min()) > 0.5 else 0.0
     figure = c.blank(height + 0.95)
-    axes = c.panel(figure, (left, 0.55, c.WIDTH - left - 0.35, height), (0, 1), (len(shown) - 0.5, -0.5))
+    axes = c.panel(figure, (left, 0.55, c.WIDTH - left - 0.35, height), (low, 1), (len(shown) - 0.5, -0.5))
     c.boxes(axes, np.maximum(expected - margin, 0), np.minimum(expected + margin, 1), y - 0.28, y + 0.28, LIGHT)
     c.curve(axes, observed, y, INK, "o", 5.5, linestyle="none")
     c.name_rows(axes, names)
-    c.x_axis(axes, "Hidden cells recovered", c.percent_ticks(1), grid=True)
+    c.x_axis(axes, "Hidden cells recovered", c.percent_ticks(low, 1), grid=True)
     dot = {"colour": INK, "marker": "o", "linestyle": "none"}
     c.key(axes, [("Found", dot), ("Expected of a well-calibrated imputer", c.swatch(LIGHT))], 0.2)
     return figure
@@ -155,5 +158,5 @@ def enough_imputations(digest: Digest) -> Figure:
     c.areas(axes, [band], LIGHT, alpha=0.6)
     c.curve(axes, found.sizes, found.mean, DARK, "o")
     c.x_axis(axes, "Imputations pooled", c.round_ticks(0, digest.m, whole=True))
-    c.y_axis(axes, "Rows placed differently", c.percent_ticks(top, 4))
+    c.y_axis(axes, "Rows placed differently", c.percent_ticks(0, top, 4))
     return figure

@@ -44,7 +44,11 @@ def _pattern(digest: Digest) -> Part:
         if digest.imputed
         else "Nothing was imputed."
     )
-    caption = "Where the cells are missing. A column that is missing mostly in one cluster deserves a second look."
+    caption = (
+        "Where the cells are missing, with rows of like pattern side by side. A column that is missing mostly in one "
+        "cluster deserves a second look."
+    )
+    caption += " Neighbouring rows are merged, so grey is a share." * (len(table.values) > figures.MOST_RUNS)
     caption += of_so_many(figures.MOST_COLUMNS, len(columns), "incomplete columns that lack most")
     records = [
         {"column": table.columns[j].name, "missing": int(counts[j]), "share": float(counts[j] / len(table.values))}
@@ -108,8 +112,8 @@ def _convergence_verdict(found: list[Diagnosis]) -> str:
     text = f"There is no sign that the chains are too short. The largest R-hat is {max(r_hats):.2f}, where 1 is ideal."
     if max(r_hats) > R_HAT_LIMIT or any(each.at_lag > AUTOCORRELATION_LIMIT for each in found):
         text += (
-            f" Values above the usual limits ({R_HAT_LIMIT} for R-hat, {AUTOCORRELATION_LIMIT} for the autocorrelation) "
-            "can arise by chance from so few draws; more imputations would sharpen the check."
+            f" Values above the usual limits ({R_HAT_LIMIT} for R-hat, {AUTOCORRELATION_LIMIT} for the "
+            "autocorrelation) can arise by chance from so few draws; more imputations would sharpen the check."
         )
     return text
 
@@ -123,8 +127,8 @@ def _overimputation(digest: Digest) -> Part:
         return Part("Overimputation", [finding["verdict"]])
     caption = (
         "Observed cells were hidden and imputed. A number is recovered if it lies in the central interval of its "
-        "imputations, and a level as often as it is drawn. A dot left of its band means that the imputer is too sure "
-        "of itself, which makes the between instability too small."
+        "imputations, and a level as often as it is drawn. A dot well left of its band means that the imputer is too "
+        "sure of itself, which makes the between instability too small."
         + of_so_many(figures.MOST_COLUMNS, len(finding["columns"]), "columns that fare worst")
     )
     rows = [

@@ -87,7 +87,8 @@ class _Paragraph:
             return
         yield (
             f"Instability was measured by {self._method('instability')}, with the classifier "
-            f"{self._method('classifier')}, as the sum of a part within and a part between imputations{self._cite(PAPER)}."
+            f"{self._method('classifier')}, as the sum of a part within and a part between "
+            f"imputations{self._cite(PAPER)}."
         )
         if len(by_k) > 1:
             corrected = self.analysis.settings["choose_k"] == "corrected"
@@ -96,9 +97,10 @@ class _Paragraph:
             )
             yield f"Among k = {series((entry.k for entry in by_k), 100)}, we chose k = {found.k} for its least {rule}."
         yield (
-            f"At k = {found.k} the total instability was {decimal(found.total)} (within {decimal(found.within)}, between "
-            f"{decimal(found.between)}). Each cluster's stability was its mean bootstrap Jaccard index{self._cite(_HENNIG)}."
+            f"At k = {found.k} the total instability was {decimal(found.total)} "
+            f"(within {decimal(found.within)}, between {decimal(found.between)})."
         )
+        yield f"Each cluster's stability was its mean bootstrap Jaccard index{self._cite(_HENNIG)}."
 
     def _description(self) -> Iterator[str]:
         if self.digest.m > 1:

@@ -11,7 +11,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from PIL import Image
 
 from clustermi_framework._report.lettering import width_of
 
@@ -36,7 +35,7 @@ class _TextKeepingRenderer(RendererSVG):
         attributes |= {"font-family": _FONTS, "font-size": f"{size:g}", "font-weight": str(prop.get_weight())}
         if angle:
             attributes["transform"] = f"rotate({-angle:g} {x:.2f} {y:.2f})"
-        self.writer.element("text", s, attrib=attributes)
+        self.writer.element("text", s, attrib=attributes)  # type: ignore[no-untyped-call]
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
         size = prop.get_size_in_points()
@@ -47,7 +46,9 @@ def svg_of(figure: Figure) -> str:
     text, dpi = io.StringIO(), figure.dpi
     figure.set_dpi(72)
     try:
-        renderer = _TextKeepingRenderer(*figure.bbox.size, text, image_dpi=dpi, metadata=_NO_METADATA)
+        renderer: Any = _TextKeepingRenderer(  # type: ignore[no-untyped-call]
+            *figure.bbox.size, text, image_dpi=dpi, metadata=_NO_METADATA
+        )
         figure.draw(renderer)
         renderer.finalize()
     finally:
@@ -58,10 +59,8 @@ def svg_of(figure: Figure) -> str:
 
 def write_png(figure: Figure, path: Path) -> bool:
     """Return whether the installed fonts had every character."""
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing from")
-        canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(physical=True), canvas.buffer_rgba(), "raw", "RGBA", 0, 1)
-    image.convert("RGB").save(path, dpi=(figure.dpi, figure.dpi), compress_level=2)
+        canvas.print_png(path, pil_kwargs={"compress_level": 2})
     return not any("Glyph" in str(warning.message) for warning in caught)

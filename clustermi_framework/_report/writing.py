@@ -17,15 +17,26 @@ from clustermi_framework._studies.comparison import Comparison
 from clustermi_framework._studies.study import Study
 
 _PIXELS_AN_INCH = 114
+# Bytes of images in a page. Base 64 adds a third, and the tables less than 1 MB, which keeps it under 5 MB.
+_IMAGE_BUDGET = 2_800_000
 
 
 class _Drawn(NamedTuple):
-    """A figure as the page needs it. It is `lettered` if the fonts at hand had all the characters for its PNG."""
+    """A figure's file for the page. It is `lettered` if the fonts at hand had all the characters for its PNG."""
 
-    base64: str
+    path: Path
     width: int
     height: int
     lettered: bool
+
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size
+
+    @property
+    def uri(self) -> str:
+        kind = "svg+xml" if self.path.suffix == ".svg" else "png"
+        return f"data:image/{kind};base64,{base64.b64encode(self.path.read_bytes()).decode()}"
 
 
 def write_report(found: Analysis | Comparison | Study, folder: Path) -> None:
@@ -44,7 +55,7 @@ def write_report(found: Analysis | Comparison | Study, folder: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    html = templates.get_template("report.html").render(page=page, drawn=drawn)
+    html = templates.get_template("report.html").render(page=page, drawn=_within_budget(drawn))
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
 
 
@@ -55,9 +66,17 @@ def _page(found: Analysis | Comparison | Study) -> Page:
 
 
 def _save(picture: Picture, folder: Path) -> _Drawn:
-    figure = picture.draw()
-    svg = svg_of(figure).encode()
-    (folder / f"{picture.name}.svg").write_bytes(svg)
-    lettered = write_png(figure, folder / f"{picture.name}.png")
+    figure, path = picture.draw(), folder / f"{picture.name}.svg"
+    path.write_bytes(svg_of(figure).encode())
     width, height = (round(inches * _PIXELS_AN_INCH) for inches in figure.get_size_inches())
-    return _Drawn(base64.b64encode(svg).decode(), width, height, lettered)
+    return _Drawn(path, width, height, write_png(figure, path.with_suffix(".png")))
+
+
+def _within_budget(drawn: dict[str, _Drawn]) -> dict[str, _Drawn]:
+    """Show the heaviest figures as PNG, whose size does not grow with the number of marks, until all fit."""
+    shown = dict(drawn)
+    for name in sorted(drawn, key=lambda name: -drawn[name].size):
+        raster = drawn[name]._replace(path=drawn[name].path.with_suffix(".png"))
+        if sum(each.size for each in shown.values()) > _IMAGE_BUDGET and raster.size < drawn[name].size:
+            shown[name] = raster
+    return shown

@@ -54,7 +54,7 @@ def _decomposed(X: Floats, table: Table, rows: Integers, scaled: bool) -> Factor
         X /= np.sqrt(len(used))
     unit = float(np.abs(X).max()) or 1.0
     squares, axes = _principal_axes(X / unit)
-    contributions = np.array([np.bincount(owners, axis**2, len(table.columns)) for axis in axes.T]).T
+    contributions = np.array([np.bincount(owners, axis**2, len(table.columns)) for axis in axes.T], np.float64).T
     with np.errstate(over="ignore"):
         eigenvalues = squares / n * unit * unit
     return FactorMap(method, eigenvalues, squares / (squares.sum() or 1.0), rows, X @ axes, contributions)

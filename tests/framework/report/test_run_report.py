@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import matplotlib as mpl
 import numpy as np
 import pytest
-from PIL import Image
+from matplotlib.image import imread
 
 from clustermi_framework import Column, Table
 from clustermi_framework._engine.instability import Instability
@@ -46,7 +46,15 @@ def test_the_page_links_to_every_file_and_to_nothing_else(large):
     assert set(re.findall(r'(?:href|src)="(?!data:|#)([^"]*)"', page)) == files - {"report.html"}
     assert len(page.encode()) < 2_000_000
     for path in large.glob("figures/*.svg"):
-        assert np.asarray(Image.open(path.with_suffix(".png")).convert("L")).std() > 5
+        assert imread(path.with_suffix(".png"))[..., :3].std() > 0.02
+
+
+def test_a_figure_too_heavy_for_the_page_is_shown_as_png(tmp_path, monkeypatch):
+    monkeypatch.setattr("clustermi_framework._report.writing._IMAGE_BUDGET", 200_000)
+    X, labels = blobs(n=3_000)
+    write_report(analysis_of(numeric_table(X), labels), tmp_path)
+    kinds = re.findall(r"data:image/(svg|png)", (tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert kinds == ["svg", "png", "svg", "svg"]
 
 
 def test_users_text_stays_text(large):
