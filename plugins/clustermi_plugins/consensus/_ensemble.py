@@ -69,7 +69,9 @@ class Ensemble:
 
     def loss(self, labels: Integers) -> float:
         """The Mirkin distance from `labels`, in ordered pairs, summed over the partitions."""
-        table, sizes = self.tabulate(labels, int(labels.max()) + 1)
+        return self._tabulated_loss(*self.tabulate(labels, int(labels.max()) + 1))
+
+    def _tabulated_loss(self, table: Floats, sizes: Floats) -> float:
         return float(self.sizes @ self.sizes + self.m * (sizes @ sizes) - 2 * np.vdot(table, table))
 
     def best(self, candidates: Iterable[Integers]) -> Integers:
@@ -79,12 +81,15 @@ class Ensemble:
         """For each row, the tabulated cluster that it would add least loss by joining."""
         return np.asarray(self.times(sizes - 2 * table).argmin(axis=1), dtype=np.int32)
 
-    def polished(self, labels: Integers, k: int) -> Integers:
-        """`labels` after single-row moves, until none lowers the loss."""
+    def polished(self, labels: Integers, k: int, tolerance: float = 0.0) -> Integers:
+        """`labels` after single-row moves, until a pass lowers the loss by no more than `tolerance` times itself."""
         labels = labels.copy()
         table, sizes = self.tabulate(labels, k)
+        loss = self._tabulated_loss(table, sizes)
         while _kernels.descend(self.ones, self.weights, labels, table, sizes):
-            pass
+            loss, earlier = self._tabulated_loss(table, sizes), loss
+            if earlier - loss <= tolerance * loss:
+                break
         return labels
 
     def sample(self, size: int, rng: Generator) -> "Ensemble":

@@ -1,6 +1,7 @@
 """What the solvers share: random starts, and the way from a search on few rows to a partition of all."""
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 from numpy.random import Generator
@@ -10,6 +11,8 @@ from clustermi_plugins.consensus._ensemble import Ensemble, collapsed
 
 # Shares of rows are then known to within half a percent, which settles all but the rows on a boundary.
 SEARCH_ROWS = 10_000
+# Polishing a long table to the very last move would take more passes the longer it is, for next to no gain.
+_TOLERANCE = 1e-6
 
 Search = Callable[[Ensemble, int, Generator], Iterable[Integers]]
 
@@ -22,16 +25,20 @@ def pooled(partitions: Integers, k: int, rng: Generator, search: Search, *, poli
         return np.zeros_like(patterns)
     searched = _searched_rows(ensemble, rng)
     candidates = search(searched, k, rng)
-    labels = searched.best((searched.polished(found, k) for found in candidates) if polish else candidates)
+    if polish:
+        candidates = (searched.polished(found, k) for found in chain(candidates, _best_input(searched, k)))
+    labels = searched.best(candidates)
     if searched is not ensemble:
         table, sizes = searched.tabulate(labels, k)
         labels = ensemble.cheapest(table[:, sizes > 0], sizes[sizes > 0])
-    if polish:
-        finalists = [labels]
-        if ensemble.cluster_counts.min() <= k:
-            finalists.append(ensemble.best(ensemble.inputs(k)))
-        labels = ensemble.best(ensemble.polished(finalist, k) for finalist in finalists)
+        if polish:
+            labels = ensemble.polished(ensemble.best([labels, *_best_input(ensemble, k)]), k, _TOLERANCE)
     return labels[patterns]
+
+
+def _best_input(ensemble: Ensemble, k: int) -> list[Integers]:
+    """The best of the partitions that have at most k clusters, if there is one."""
+    return [ensemble.best(ensemble.inputs(k))] if ensemble.cluster_counts.min() <= k else []
 
 
 def _searched_rows(ensemble: Ensemble, rng: Generator) -> Ensemble:

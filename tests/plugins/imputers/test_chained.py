@@ -68,9 +68,25 @@ AWKWARD = awkward_tables()
 @pytest.mark.parametrize("imputer", [*VARIANTS, FCSHetero(), Mean()], ids=label)
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_tables_are_completed_soundly(imputer, name):
-    table = AWKWARD[name]
+    assert_sound(imputer if imputer.name == "mean" else shortened(imputer, 3), AWKWARD[name], k=3)
+
+
+@pytest.mark.parametrize("imputer", VARIANTS, ids=label)
+def test_any_tiny_table_is_completed_soundly(imputer):
+    rng = np.random.default_rng(0)
+    for seed in range(40):
+        kinds = rng.choice(["numeric", "ordinal", "binary", "categorical"], rng.integers(1, 6))
+        counts = np.where(kinds == "binary", 2, rng.integers(1, 6, len(kinds)))
+        full = rng.integers(counts, size=(rng.integers(3, 12), len(kinds)))
+        values = rng.permuted(np.vstack([full[0], with_holes(full[1:], rng.random(), seed)]), axis=0)
+        counts[kinds == "numeric"] = 0
+        columns = tuple(levelled(f"x{j}", str(kind), counts[j]) for j, kind in enumerate(kinds))
+        assert_sound(shortened(imputer, 2), Table(values, columns), k=int(rng.integers(1, 6)))
+
+
+def assert_sound(imputer, table, k):
     before = table.values.copy()
-    completed = draws(imputer if imputer.name == "mean" else shortened(imputer, 3), table, 2, k=3)
+    completed = draws(imputer, table, 2, k)
     np.testing.assert_array_equal(table.values, before)
     assert np.isfinite(completed).all()
     for j, column in enumerate(table.columns):
@@ -80,7 +96,7 @@ def test_awkward_tables_are_completed_soundly(imputer, name):
         assert ((column.bounds[0] <= cells) & (cells <= column.bounds[1])).all()
         if column.kind != "numeric":
             assert np.isin(cells, observed).all()
-        elif name != "bounds":
+        elif column.bounds == (-np.inf, np.inf):
             assert (np.abs(cells - observed[0]) <= 10 * np.ptp(observed)).all()
 
 
