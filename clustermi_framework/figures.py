@@ -132,7 +132,7 @@ def ranking(comparison: "DataFrame") -> Figure:
 
 
 def agreement(comparison: "DataFrame") -> Figure:
-    """The adjusted Rand index between every two of the first 25 combinations of what `compare` returned."""
+    """The adjusted Rand index between every two of the first 20 combinations of what `compare` returned."""
     return comparison_figures.agreement(_compared(comparison), comparison.attrs["agreement"])
 
 

@@ -12,7 +12,7 @@ from clustermi_framework._report.wording import decimal
 
 Rows = Sequence[Mapping[str, Any]]
 
-MOST_RANKED, MOST_COMPARED = 40, 25
+MOST_RANKED, MOST_COMPARED = 40, 20
 _LABELS = {"corrected": "Corrected instability", "total": "Total instability", "ari": "ARI with the truth"}
 
 

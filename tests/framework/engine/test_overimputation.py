@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustermi_framework import Column, Imputer, RunSpec, Table, run
+from clustermi_framework import Column, Imputer, InputError, RunSpec, Table, run
 from clustermi_framework._base.records import recording
 from clustermi_framework._engine.overimputation import check_overimputation, coverage
 from clustermi_framework._execution.runner import Runner
@@ -63,3 +63,10 @@ def test_a_check_that_cannot_run_leaves_the_result_and_says_why():
         result = run(spec, pd.DataFrame(blobs()[0]), jobs=1)
     assert result.checks["overimputation"]["verdict"] == "The overimputation check could not run."
     assert len(result.labels) == 90
+
+
+def test_imputations_read_from_files_are_not_put_to_the_test(tmp_path):
+    """They hold the hidden cells, and would recover every one."""
+    spec = RunSpec(data={}, seed=1, imputer={"name": "precomputed", "path": tmp_path / "imputed.csv"})
+    with pytest.raises(InputError, match="reads files"):
+        check_overimputation(Table(blobs(p=1)[0], (Column("x"),)), 2, spec, Runner())
