@@ -12,15 +12,15 @@ from tables import print_tables
 HERE = Path(__file__).parent
 JM_DP = "imputer={name: jm-dp, components: 5, chains: 1}"
 PARTS = {
-    "accuracy-ar1": ("accuracy", 60, ["simulation.correlation=ar1"]),
-    "accuracy-equal": ("accuracy", 30, ["simulation.correlation=equal", "simulation.n=200"]),
+    "accuracy-ar1": ("accuracy", 50, ["simulation.correlation=ar1"]),
+    "accuracy-equal": ("accuracy", 25, ["simulation.correlation=equal", "simulation.n=200"]),
     "instability": ("instability", 20, ["simulation.rho=0.3", "m=50"]),
     "imputations": (
         "imputations",
         50,
         ["simulation.rho=0.3", "simulation.mechanism=mcar", "simulation.missing=0.3", JM_DP],
     ),
-    "clusters": ("clusters", 40, ["simulation.rho=0.3", "m=20", "instability.pairs=20"]),
+    "clusters": ("clusters", 30, ["simulation.rho=0.3", "m=20", "instability.pairs=20"]),
 }
 
 
