@@ -1,5 +1,6 @@
 """From pydantic's errors to messages that name the key and the remedy."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
@@ -8,6 +9,9 @@ from pydantic import BaseModel, ValidationError
 from clustermi_framework._base.errors import InputError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
+
+# Pydantic lists the branches of a union among the keys that lead to a fault.
+_UNION_BRANCH = re.compile(r"[\w-]+\[.*\]|constrained-\w+|bool|int|float|str")
 
 
 class Faults(InputError):
@@ -31,8 +35,7 @@ def validated(model: type[Model], values: Mapping[str, Any], context: Mapping[st
 
 
 def _faults(model: type[BaseModel], detail: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    # Pydantic also lists the branches of a union in the location, as in "list[str]".
-    path = [str(step) for step in detail["loc"] if "[" not in str(step)]
+    path = [str(step) for step in detail["loc"] if not _UNION_BRANCH.fullmatch(str(step))]
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, Faults):
         for key, message in cause.faults:

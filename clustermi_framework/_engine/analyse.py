@@ -20,6 +20,7 @@ from clustermi_framework._engine.preflight import has_holes
 from clustermi_framework._engine.structure import check_structure
 from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._execution.runner import Runner
+from clustermi_framework._execution.units import consulting
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._methods.stages import STAGES
@@ -43,7 +44,7 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
     entries = {stage: registry().entry_of(type(method)) for stage, method in used.items()}
     return Analysis(
         dataset=dataset,
-        settings=spec.model_dump(mode="json"),
+        settings=adapted_to(dataset.table, spec).model_dump(mode="json"),
         encoding=spec.clusterer.encoding,
         k=chosen.k,
         assignment=assignment_of(dataset, chosen.labels, shares),
@@ -55,12 +56,23 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
         ari=score_against_truth(dataset, chosen.labels),
         traces=chosen.imputations.traces,
         checks=checks,
-        methods={stage: _account_of(method, entries[stage].source) for stage, method in used.items()},
+        methods={
+            stage: {"name": method.name, "source": entries[stage].source, "citation": method.citation}
+            for stage, method in used.items()
+        },
         warnings=[*dataset.warnings, *records.warnings],
         notes=records.notes,
         timings=pipeline.timings,
         versions=versions() | {entry.origin: entry.version for entry in entries.values() if entry.version},
     )
+
+
+def adapted_to(table: Table, spec: RunSpec) -> RunSpec:
+    """The spec with the options that follow the table's size filled in. The imputer notes them when it runs."""
+    if not has_holes(table):
+        return spec
+    with recording(), consulting(spec.imputer):
+        return spec.model_copy(update={"imputer": spec.imputer.adapted(table)})
 
 
 def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> dict[str, Any]:
@@ -83,17 +95,6 @@ def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> d
 def _methods_used(table: Table, spec: RunSpec) -> dict[str, Method]:
     idle = {"imputer": not has_holes(table), "classifier": spec.instability.pairs == 0}
     return {stage: getattr(spec, stage) for stage in STAGES if not idle.get(stage)}
-
-
-def _account_of(method: Method, source: str) -> dict[str, str]:
-    """What a methods paragraph needs. That includes the meaning of options left at auto, if there are any."""
-    automatic = " ".join(
-        f"{option}: {field.description}"
-        for option, field in type(method).model_fields.items()
-        if field.description and isinstance(value := getattr(method, option), str) and value == "auto"
-    )
-    account = {"name": method.name, "source": source, "citation": method.citation}
-    return account | ({"automatic": automatic} if automatic else {})
 
 
 def _warn_of_empty_rows(dataset: Dataset) -> None:

@@ -11,7 +11,7 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.validation import validated
 from clustermi_framework._engine import prediction
-from clustermi_framework._engine.analyse import analyse
+from clustermi_framework._engine.analyse import adapted_to, analyse
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._engine.assignment import Assignment, score_against_truth
 from clustermi_framework._engine.convergence import warn_of_poor_convergence
@@ -36,13 +36,13 @@ LABEL_FILES = ("labels.csv", "result.json")
 
 
 def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analysis, RunSpec]:
-    """The finished run, and its spec with the seed and the classifier filled in."""
+    """The finished run, and its spec with every default and the seed filled in."""
     dataset = dataset_for(spec.data, data)
     with workplace(context, RUN_FILES, [spec]) as place:
         spec = settled(spec, place.spare_seed)
         analysis = analyse(dataset, spec, place.runner)
         place.publish(partial(write_run, analysis), partial(draw, analysis))
-    return analysis, spec
+    return analysis, adapted_to(dataset.table, spec)
 
 
 def save_job(analysis: Analysis, context: Context) -> None:
@@ -75,10 +75,12 @@ def impute_job(
         summary = header("impute") | {"m": len(cells), "seed": spec.seed}
         summary |= closing_entries([*dataset.warnings, *records.warnings], records.notes, overview(dataset))
 
+        settings = adapted_to(dataset.table, spec).model_dump(mode="json")
+
         def write(folder: Path) -> None:
             write_long(dataset, cells, folder / IMPUTATIONS)
             write_json(folder / "result.json", summary)
-            (folder / "spec.yaml").write_text(dump_yaml(spec.model_dump(mode="json")), encoding="utf-8")
+            (folder / "spec.yaml").write_text(dump_yaml(settings), encoding="utf-8")
 
         place.publish(write)
     return dataset, cells, summary

@@ -5,7 +5,7 @@ Arrays handed to a method are C-contiguous, writable and its own: floats are flo
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -44,6 +44,10 @@ class Imputer(Method):
         The sum may fall short of m if the imputer has no more to give.
         """
         return [m]
+
+    def adapted(self, table: Table) -> Self:
+        """A copy whose options say what `impute` will choose for this table. It is what a saved spec holds."""
+        return self
 
 
 class Clusterer(Method):

@@ -122,12 +122,8 @@ def methods_section(digest: Digest) -> Section:
     text = paragraph.text()
     references = [f"[{number}] {reference}" for number, reference in enumerate(paragraph.references, 1)]
     settings = settings_table({**digest.analysis.settings, "data_sha256": digest.analysis.dataset.sha256})
-    automatic = [
-        f"{used['name']}, {used['automatic']}" for used in digest.analysis.methods.values() if "automatic" in used
-    ]
     parts = [
         Part("To adapt for a paper", [text]),
-        Part("What auto stands for", automatic),
         Part("References", references),
         Part("Settings", [settings]),
     ]

@@ -22,7 +22,7 @@ def built(estimator: Any, params: Mapping[str, Any]) -> Any:
     from sklearn.base import clone
 
     found = _imported(estimator) if isinstance(estimator, str) else estimator
-    cls = found if isinstance(found, type) or isinstance(estimator, str) else type(found)
+    cls: Any = found if isinstance(found, type) or isinstance(estimator, str) else type(found)
     if not _is_estimator_class(cls):
         raise InputError(
             f"{estimator!r:.80} is not an estimator class, with the methods fit, get_params and set_params. "

@@ -17,7 +17,7 @@ def by_pairs(X: Floats, counts: Integers, labels: Integers, X_new: Floats, metri
     samples, rows = np.nonzero(counts)
     clusters, copies = samples * k + labels[samples, rows], counts[samples, rows].astype(np.float64)
     members = csr_array((copies, (clusters, rows)), shape=(len(counts) * k, len(X)))
-    sizes = np.bincount(clusters, copies, len(counts) * k).reshape(-1, k)
+    sizes = np.bincount(clusters, copies, len(counts) * k).astype(np.float64).reshape(-1, k)
     carried = np.empty((len(counts), len(X_new)), dtype=np.int32)
     step = max(_BLOCK_CELLS // max(members.shape), 1)
     for start in range(0, len(X_new), step):
@@ -47,7 +47,8 @@ def _below_less_above(terms: Floats, ranks: Integers) -> Floats:
     """In each row, the sum of the terms before each rank less the sum of the others."""
     totals = np.zeros((len(terms), terms.shape[1] + 1))
     np.cumsum(terms, axis=1, out=totals[:, 1:])
-    return 2 * totals.take(ranks, axis=1) - totals[:, -1:]
+    differences: Floats = 2 * totals.take(ranks, axis=1) - totals[:, -1:]
+    return differences
 
 
 def _least_average(sums: Floats, sizes: Floats) -> Integers:

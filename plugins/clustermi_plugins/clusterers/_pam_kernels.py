@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clustermi_framework import Floats, Integers, kernel
+from clustermi_framework import Floats, Integers, Mask, kernel
 
 # A total must fall by this factor to count as lower, so that rounding neither breaks ties nor swaps for ever.
 _LOWER = 1 - 1e-12
@@ -52,7 +52,7 @@ def _assign(distances: Floats, medoids: Integers, labels: Integers, first: Float
 
 
 @kernel
-def _best_addition(distances: Floats, weights: Floats, free: Integers, first: Floats) -> int:
+def _best_addition(distances: Floats, weights: Floats, free: Mask, first: Floats) -> int:
     totals = np.zeros(len(weights))
     for i in range(len(weights)):
         weight, nearest, to_candidates = weights[i], first[i], distances[i]
@@ -68,7 +68,7 @@ def _best_addition(distances: Floats, weights: Floats, free: Integers, first: Fl
 
 @kernel
 def _best_swap(
-    distances: Floats, weights: Floats, free: Integers, k: int, labels: Integers, first: Floats, second: Floats
+    distances: Floats, weights: Floats, free: Mask, k: int, labels: Integers, first: Floats, second: Floats
 ) -> tuple[int, int]:
     """The place of the medoid to drop and the row to take, or -1 twice if no exchange lowers the total."""
     n = len(weights)

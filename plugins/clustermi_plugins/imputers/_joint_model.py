@@ -1,7 +1,7 @@
 """What jm-dp and jm-gl share: the options of their sampler, and the defaults that follow the table's size."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -61,6 +61,12 @@ class JointModel(Imputer):
     def batches(self, table: Table, m: int) -> list[int]:
         chains = min(self.chains, m)
         return [m // chains + (chain < m % chains) for chain in range(chains)]
+
+    def adapted(self, table: Table) -> Self:
+        values = (*self._covariance(table), *self._schedule(table.values.size))
+        return self.model_copy(
+            update=dict(zip(("block_size", "prior_strength", "burn_in", "thin"), values, strict=True))
+        )
 
     def _memory(self, n: int, p: int, components: int) -> int:
         """Copies of the table, the rows' scores, the components' matrices, the tile, and the columns' correlations."""

@@ -57,6 +57,13 @@ def test_the_files_follow_the_contract(saved):
     assert len(found["data"]["sha256"]) == 64
 
 
+def test_the_saved_spec_holds_the_values_that_automatic_options_took():
+    first = quick_run(imputer="jm-dp", m=2)
+    assert (first.spec.imputer.burn_in, first.spec.imputer.thin) == (500, 100)
+    assert "auto" not in first.spec.model_dump_json()
+    assert (quietly(run, first.spec).partitions == first.partitions).all()
+
+
 def test_the_saved_spec_repeats_the_run_and_pool_repeats_the_consensus(saved, tmp_path):
     result, folder = saved
     succeeded("run", folder / "spec.yaml", "--out", tmp_path / "again", "--no-report")
