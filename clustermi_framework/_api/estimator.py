@@ -1,5 +1,6 @@
 """The scikit-learn estimator."""
 
+import os
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, Self
@@ -12,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 
 from clustermi_framework._api.result import Result, warn_of
 from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import Faults, validated
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job
@@ -125,8 +127,8 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return bundle | ({"text/html": self._repr_html_inner()} if "text/html" in bundle else {})
 
     def _spec(self) -> RunSpec:
-        keys = {key: getattr(self, _PARAMETERS.get(key, key), None) for key in RunSpec.model_fields}
-        keys = {key: value for key, value in keys.items() if value is not None}
+        parameters = self.get_params(deep=False)
+        keys = {key: parameters[name] for key in RunSpec.model_fields if (name := _as_parameter(key)) in parameters}
         keys |= {"data": {**(self.data_options or {}), "path": None}, "seed": self._seed()}
         # scikit-learn expects any clusterer to take n_clusters=1, although no spec may ask for it.
         trivial = isinstance(self.n_clusters, Integral) and int(self.n_clusters) == 1
@@ -147,6 +149,10 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """A frame as it is; anything else as an array that has passed scikit-learn's checks."""
         if hasattr(X, "columns"):
             return validate_data(self, X, skip_check_array=True) if fitting else X
+        if isinstance(X, str | os.PathLike):
+            raise InputError("ClusterMI takes an array or a frame. For a file, use run({'data': PATH}).")
+        if np.ma.isMaskedArray(X):
+            X = np.where(np.ma.getmaskarray(X), np.nan, X.data.astype(object) if X.dtype.kind in "US" else X.data)
         if isinstance(X, list | tuple):
             X = np.array(X, dtype=object)
         text = getattr(X, "dtype", np.dtype(float)).kind in "OUS" and any(

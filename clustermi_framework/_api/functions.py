@@ -1,5 +1,6 @@
 """Whole jobs from Python: what `clustermi run`, `compare` and `simulate` do."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from clustermi_framework._api.result import PathLike, Result, warn_of
+from clustermi_framework._base.errors import InputError
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job
 from clustermi_framework._jobs.studies import compare_job, simulate_job
@@ -103,8 +105,10 @@ class _Shared(list[Any]):
 
 
 def _mapping(spec: Spec, data: Any) -> tuple[dict[str, Any], Path | None]:
-    file = None if isinstance(spec, RunSpec | Mapping) else Path(spec)
-    mapping = dict(spec) if isinstance(spec, RunSpec | Mapping) else read_mapping(Path(spec))
+    if not isinstance(spec, RunSpec | Mapping | str | os.PathLike):
+        raise InputError("The first argument is the spec, and the table comes second, as in run({'k': 3}, frame).")
+    file = None if isinstance(spec, RunSpec | Mapping) else Path(spec).expanduser()
+    mapping = dict(spec) if isinstance(spec, RunSpec | Mapping) else read_mapping(Path(spec).expanduser())
     if data is None:
         return mapping, file
     section = mapping.get("data")
@@ -113,7 +117,7 @@ def _mapping(spec: Spec, data: Any) -> tuple[dict[str, Any], Path | None]:
 
 
 def _context(spec: Spec, out: PathLike | None, force: bool, report: bool, jobs: int | None, client: Any) -> Context:
-    inputs = () if isinstance(spec, RunSpec | Mapping) else (Path(spec),)
+    inputs = () if isinstance(spec, RunSpec | Mapping) else (Path(spec).expanduser(),)
     return Context(None if out is None else Path(out), force, report, jobs, client, inputs=inputs)
 
 

@@ -38,7 +38,7 @@ class Result:
     @classmethod
     def load(cls, folder: PathLike) -> Self:
         """Open a run folder. The plugins that made it are needed only for `spec` and `predict`."""
-        return cls(read_run(Path(folder)))
+        return cls(read_run(Path(folder).expanduser()))
 
     def save(self, folder: PathLike, *, force: bool = False, report: bool = True) -> None:
         """Write the run folder, all at once. An earlier result there is replaced only with `force`."""
@@ -127,7 +127,7 @@ class Result:
 
     def predict(self, data: Any) -> pd.DataFrame:
         """Assign the rows of a frame, an array or a file to the clusters, and return a frame like `to_frame`."""
-        source = Path(data) if isinstance(data, str | os.PathLike) else data
+        source = Path(data).expanduser() if isinstance(data, str | os.PathLike) else data
         classifier = self._spec.classifier if self._spec else None
         assignment, new, summary = predict_job(self._analysis, source, Context(jobs=1), {}, classifier)
         warn_of(summary["warnings"])

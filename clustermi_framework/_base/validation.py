@@ -44,7 +44,9 @@ def _faults(model: type[BaseModel], detail: Mapping[str, Any]) -> Iterator[tuple
     if cause is not None:
         message = str(cause)
     elif detail["type"] == "extra_forbidden":
-        message = f"Unknown key. {suggest(str(detail['loc'][-1]), _model_at(model, path[:-1]).model_fields)}"
+        owner = _model_at(model, path[:-1])
+        subject = f"{name!r} has no such option." if (name := getattr(owner, "name", None)) else "Unknown key."
+        message = f"{subject} {suggest(str(detail['loc'][-1]), owner.model_fields)}"
     elif detail["type"] == "missing":
         message = "This key is required. Add it."
     else:

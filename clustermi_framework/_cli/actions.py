@@ -3,7 +3,15 @@
 from pathlib import Path
 
 from clustermi_framework._base.errors import InputError, counted
-from clustermi_framework._cli.flags import Flags, context_from, mapping_from, overridden, require_file, run_spec_from
+from clustermi_framework._cli.flags import (
+    Flags,
+    context_from,
+    mapping_from,
+    overridden,
+    refuse_keys_of,
+    require_file,
+    run_spec_from,
+)
 from clustermi_framework._cli.shared import say, say_json, warn
 from clustermi_framework._cli.summaries import present, say_data
 from clustermi_framework._engine.overview import overview
@@ -11,15 +19,16 @@ from clustermi_framework._engine.preflight import preflight
 from clustermi_framework._jobs.context import dataset_for
 from clustermi_framework._jobs.pooling import pool_job
 from clustermi_framework._jobs.reports import redraw
-from clustermi_framework._jobs.runs import impute_job, predict_job, run_job
+from clustermi_framework._jobs.runs import impute_job, impute_to_file, predict_job, run_job
 from clustermi_framework._jobs.studies import compare_job, simulate_job, table_of_study
 from clustermi_framework._spec.grid import grid_from, is_grid
 from clustermi_framework._spec.run import RunSpec, spec_from
 from clustermi_framework._spec.schema import run_schema
 from clustermi_framework._spec.simulation import study_from
 from clustermi_framework._storage.run_folder import read_run, summary
+from clustermi_framework._storage.single_file import drafted
 from clustermi_framework._storage.study_folders import study_summary
-from clustermi_framework._studies.study import check_study
+from clustermi_framework._studies.preflight import check_study
 
 
 def run(flags: Flags) -> None:
@@ -30,7 +39,9 @@ def run(flags: Flags) -> None:
 
 
 def compare(flags: Flags) -> None:
-    grid = grid_from(*mapping_from(flags["source"], flags))
+    mapping, file = mapping_from(flags["source"], flags)
+    refuse_keys_of(mapping, flags["source"], "simulate")
+    grid = grid_from(mapping, file)
     with context_from(flags["source"], flags) as context:
         comparison = compare_job(grid, context)
     present(study_summary(comparison), context.out, flags["as_json"])
@@ -46,7 +57,10 @@ def simulate(flags: Flags) -> None:
 def impute(flags: Flags) -> None:
     spec = run_spec_from(flags["source"], flags)
     with context_from(flags["source"], flags) as context:
-        *_, found = impute_job(spec, context)
+        if context.out is not None and context.out.suffix.lower() == ".csv":
+            found = impute_to_file(spec, context, context.out)
+        else:
+            *_, found = impute_job(spec, context)
     present(found, context.out, flags["as_json"])
 
 
@@ -62,15 +76,16 @@ def predict(flags: Flags) -> None:
     analysis, table = read_run(flags["folder"]), flags["table"]
     require_file(table)
     changes = overridden({"data": {}}, flags)
-    if len(changes) > 1:
+    if changes.keys() - {"data", "seed"}:
         raise InputError("A prediction reuses the run's methods, so --set takes only keys under `data`.")
     with context_from(table, flags, flags["folder"] / "result.json") as context:
-        *_, found = predict_job(analysis, table, context, changes["data"])
+        *_, found = predict_job(analysis, table, context, changes["data"], seed=flags["seed"])
     present(found, context.out, flags["as_json"])
 
 
 def report(flags: Flags) -> None:
-    say(f"Wrote {redraw(flags['folder'], flags['out'], force=flags['force'])}")
+    page = redraw(flags["folder"], flags["out"], force=flags["force"])
+    _say_written(page, flags, "")
 
 
 def init(flags: Flags) -> None:
@@ -80,17 +95,9 @@ def init(flags: Flags) -> None:
     out: Path = flags["out"] or Path(table.stem + ".yaml")
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"The starter spec is YAML, so its name must end in .yaml, unlike {out}.")
-    if out.exists() and (not flags["force"] or out.samefile(table)):
-        raise InputError(f"{out} exists. Add --force to replace it, or give another --out.")
-    text = starter_spec(run_spec_from(table, flags).data, out.absolute().parent)
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        draft = out.with_name(f".{out.name}.draft")
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(out)
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
-    say(f"Wrote {out}. Check what it says about the columns, then: clustermi run {out}")
+    with drafted(out, force=flags["force"], inputs=[table]) as draft:
+        draft.write_text(starter_spec(run_spec_from(table, flags).data, out.absolute().parent), encoding="utf-8")
+    _say_written(out, flags, f". Check what it says about the columns, then: clustermi run {out}")
 
 
 def validate(flags: Flags) -> None:
@@ -126,3 +133,10 @@ def validate(flags: Flags) -> None:
 
 def schema(flags: Flags) -> None:
     say_json(run_schema())
+
+
+def _say_written(path: Path, flags: Flags, advice: str) -> None:
+    if flags["as_json"]:
+        say_json({"path": str(path)})
+    else:
+        say(f"Wrote {path}{advice}")

@@ -31,10 +31,15 @@ def mapping_from(source: Path, flags: Flags) -> tuple[dict[str, Any], Path | Non
 
 def run_spec_from(source: Path, flags: Flags) -> RunSpec:
     mapping, file = mapping_from(source, flags)
-    for key, other in (("simulation", "simulate"), ("also", "compare")):
-        if key in mapping:
-            raise InputError(f"{source} has the key {key!r}, so it is a spec for `clustermi {other}`. Use that.")
+    refuse_keys_of(mapping, source, "simulate", "compare")
     return spec_from(RunSpec, mapping, file)
+
+
+def refuse_keys_of(mapping: Mapping[str, Any], source: Path, *commands: str) -> None:
+    """Send a spec that is meant for one of these commands there."""
+    for other in commands:
+        if (key := {"simulate": "simulation", "compare": "also"}[other]) in mapping:
+            raise InputError(f"{source} has the key {key!r}, so it is a spec for `clustermi {other}`. Use that.")
 
 
 def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:
@@ -65,8 +70,8 @@ def context_from(source: Path, flags: Flags, *inputs: Path) -> Iterator[Context]
         yield Context(
             out=flags["out"] or free_name(source.stem),
             force=flags["force"],
-            report=not flags.get("no_report", True),
-            jobs=flags.get("jobs"),
+            report=not flags["no_report"],
+            jobs=flags["jobs"],
             client=flags.get("scheduler"),
             progress=progress,
             inputs=(source, *inputs),

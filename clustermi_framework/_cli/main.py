@@ -3,9 +3,9 @@
 import io
 import os
 import sys
-from collections.abc import Callable
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -21,7 +21,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.add_typer(plugins.app, name="plugins")
+
+_COLUMNS = {"id": o.Id, "exclude": o.Exclude, "truth": o.Truth}
+_IMPUTING = {"k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "imputer": o.Imputer, "assignments": o.Set}
+_CLUSTERING = {
+    "clusterer": o.Clusterer,
+    "classifier": o.Classifier,
+    "consensus": o.Consensus,
+    "instability": o.Instability,
+}
+_WRITING = {"out": o.Out, "force": o.Force, "plugin": o.Plugin, "as_json": o.Json, "quiet": o.Quiet}
+_COMPUTING = {**_WRITING, "jobs": o.Jobs, "scheduler": o.Scheduler}
+_WHOLE_JOB = {**_IMPUTING, **_CLUSTERING, **_COMPUTING, "no_report": o.NoReport}
+# Every command takes these, so that a script can pass the same ones to all. Its help hides those of no use to it.
+_HARMLESS = {"jobs": o.Jobs, "plugin": o.Plugin, "no_report": o.NoReport, "quiet": o.Quiet, "as_json": o.Json}
 
 
 def main() -> None:
@@ -34,11 +47,28 @@ def main() -> None:
     app(prog_name="clustermi")
 
 
-def _perform(action: str, flags: dict[str, Any]) -> None:
-    with command(flags.get("plugin"), debug=flags["debug"], quiet=flags.get("quiet", False)):
-        from clustermi_framework._cli import actions
+def _add(name: str, help: str, required: dict[str, Any], flags: dict[str, Any]) -> None:
+    """Declare a command that calls the function of its name in actions.py."""
 
-        getattr(actions, action)(flags)
+    def perform(**given: Any) -> None:
+        with command(given["plugin"], debug=given["debug"], quiet=given["quiet"]):
+            from clustermi_framework._cli import actions
+
+            getattr(actions, name)(given)
+
+    optional = flags | {"debug": o.Debug} | {key: o.hidden(flag) for key, flag in _HARMLESS.items() if key not in flags}
+    defaults = {key: False if get_args(flag)[0] is bool else None for key, flag in optional.items()}
+    parameters = [
+        Parameter(key, Parameter.KEYWORD_ONLY, annotation=annotation, default=defaults.get(key, Parameter.empty))
+        for key, annotation in (required | optional).items()
+    ]
+    perform.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    perform.__annotations__ = required | optional
+    app.command(name, help=help)(perform)
+
+
+def _path(metavar: str, help: str) -> Any:
+    return Annotated[Path, typer.Argument(metavar=metavar, help=help, show_default=False)]
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,161 +88,75 @@ def _top(
     """Only here to hold --version."""
 
 
-def _on_a_spec(action: str) -> Callable[..., None]:
-    """The commands that compute from a spec all take the same flags."""
+_SOURCE = {"source": _path("SPEC_OR_TABLE", "A spec (YAML, TOML, JSON) or a table.")}
+_FOLDER = {"folder": _path("RUN_DIR", "The folder of a finished run.")}
 
-    def perform(
-        source: o.Source,
-        k: o.K = None,
-        m: o.M = None,
-        seed: o.Seed = None,
-        id: o.Id = None,
-        exclude: o.Exclude = None,
-        truth: o.Truth = None,
-        imputer: o.Imputer = None,
-        clusterer: o.Clusterer = None,
-        classifier: o.Classifier = None,
-        consensus: o.Consensus = None,
-        instability: o.Instability = None,
-        assignments: o.Set = None,
-        out: o.Out = None,
-        force: o.Force = False,
-        jobs: o.Jobs = None,
-        scheduler: o.Scheduler = None,
-        plugin: o.Plugin = None,
-        no_report: o.NoReport = False,
-        as_json: o.Json = False,
-        quiet: o.Quiet = False,
-        debug: o.Debug = False,
-    ) -> None:
-        _perform(action, locals())
-
-    return perform
-
-
-for _name, _help in {
-    "run": "Cluster a table: impute, cluster, pool, measure the instability and choose k.",
-    "compare": "Run every combination of a spec's lists of methods, and rank them. Flags take lists too: a,b.",
-    "simulate": "Run such combinations on many simulated data sets.",
-}.items():
-    app.command(_name, help=_help)(_on_a_spec(_name))
-
-
-@app.command()
-def impute(
-    source: o.Source,
-    k: o.K = None,
-    m: o.M = None,
-    seed: o.Seed = None,
-    id: o.Id = None,
-    exclude: o.Exclude = None,
-    truth: o.Truth = None,
-    imputer: o.Imputer = None,
-    assignments: o.Set = None,
-    out: o.Out = None,
-    force: o.Force = False,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    plugin: o.Plugin = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
-    debug: o.Debug = False,
-) -> None:
-    """Only impute, and write the completed tables in the long format of mice."""
-    _perform("impute", locals())
-
-
-@app.command()
-def pool(
-    partitions: Annotated[Path, typer.Argument(help="A table with one partition a column.", show_default=False)],
-    k: Annotated[str, typer.Option("--k", metavar="K", help="The most clusters to pool into.", show_default=False)],
-    seed: o.Seed = None,
-    id: o.Id = None,
-    exclude: o.Exclude = None,
-    consensus: o.Consensus = None,
-    assignments: o.Set = None,
-    out: o.Out = None,
-    force: o.Force = False,
-    jobs: o.Jobs = None,
-    plugin: o.Plugin = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
-    debug: o.Debug = False,
-) -> None:
-    """Pool partitions made elsewhere into one."""
-    _perform("pool", locals())
-
-
-@app.command()
-def predict(
-    folder: o.RunFolder,
-    table: Annotated[Path, typer.Argument(help="The new rows, with the run's columns.", show_default=False)],
-    id: o.Id = None,
-    truth: o.Truth = None,
-    assignments: o.Set = None,
-    out: o.Out = None,
-    force: o.Force = False,
-    plugin: o.Plugin = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
-    debug: o.Debug = False,
-) -> None:
-    """Assign new rows, incomplete ones too, to a finished run's clusters."""
-    _perform("predict", locals())
-
-
-@app.command()
-def report(
-    folder: o.RunFolder,
-    out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Draw it in another folder.")] = None,
-    force: o.Force = False,
-    quiet: o.Quiet = False,
-    debug: o.Debug = False,
-) -> None:
-    """Draw the report again from a saved result."""
-    _perform("report", locals())
-
-
-@app.command()
-def init(
-    source: Annotated[Path, typer.Argument(metavar="TABLE", help="The table to describe.", show_default=False)],
-    id: o.Id = None,
-    exclude: o.Exclude = None,
-    truth: o.Truth = None,
-    assignments: o.Set = None,
-    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="By default, TABLE.yaml here.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace that file.")] = False,
-    debug: o.Debug = False,
-) -> None:
-    """Write a commented starter spec with all that can be inferred from a table."""
-    _perform("init", locals())
-
-
-@app.command()
-def validate(
-    source: o.Source,
-    k: o.K = None,
-    m: o.M = None,
-    seed: o.Seed = None,
-    id: o.Id = None,
-    exclude: o.Exclude = None,
-    truth: o.Truth = None,
-    imputer: o.Imputer = None,
-    clusterer: o.Clusterer = None,
-    classifier: o.Classifier = None,
-    consensus: o.Consensus = None,
-    instability: o.Instability = None,
-    assignments: o.Set = None,
-    plugin: o.Plugin = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
-    debug: o.Debug = False,
-) -> None:
-    """Check a spec and its table without running it."""
-    _perform("validate", locals())
-
-
-@app.command()
-def schema(plugin: o.Plugin = None, debug: o.Debug = False) -> None:
-    """Print the JSON Schema of a run's spec, with the options of every installed method."""
-    _perform("schema", locals())
+_add("run", "Cluster a table: impute, cluster, pool, measure the instability and choose k.", _SOURCE, _WHOLE_JOB)
+_add(
+    "compare",
+    "Run every combination of a spec's lists of methods, and rank them. Flags take lists too: a,b.",
+    _SOURCE,
+    _WHOLE_JOB,
+)
+_add(
+    "simulate",
+    "Run such combinations on many simulated data sets.",
+    {"source": _path("SPEC", "A study's spec.")},
+    _WHOLE_JOB,
+)
+_add(
+    "impute",
+    "Only impute, and write the completed tables in the long format of mice. --out may also be a CSV file.",
+    _SOURCE,
+    _IMPUTING | _COMPUTING | {key: o.hidden(flag) for key, flag in _CLUSTERING.items()},
+)
+_add(
+    "pool",
+    "Pool partitions made elsewhere into one.",
+    {
+        "partitions": _path("PARTITIONS", "A table with one partition a column."),
+        "k": Annotated[
+            str, typer.Option("--k", metavar="K", help="The most clusters to pool into.", show_default=False)
+        ],
+    },
+    {"seed": o.Seed, "id": o.Id, "exclude": o.Exclude, "consensus": o.Consensus, "assignments": o.Set, **_COMPUTING},
+)
+_add(
+    "predict",
+    "Assign new rows, incomplete ones too, to a finished run's clusters.",
+    {**_FOLDER, "table": _path("TABLE", "The new rows, with the run's columns.")},
+    {"seed": o.Seed, "id": o.Id, "truth": o.Truth, "assignments": o.Set, **_WRITING},
+)
+_add(
+    "report",
+    "Draw the report again from a saved result.",
+    _FOLDER,
+    {
+        "out": Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Draw it in another folder.")],
+        "force": o.Force,
+    },
+)
+_add(
+    "init",
+    "Write a commented starter spec with all that can be inferred from a table.",
+    {"source": _path("TABLE", "The table to describe.")},
+    {
+        **_COLUMNS,
+        "assignments": o.Set,
+        "out": Annotated[Path | None, typer.Option("--out", metavar="FILE", help="By default, TABLE.yaml here.")],
+        "force": Annotated[bool, typer.Option("--force", help="Replace that file.")],
+    },
+)
+_add(
+    "validate",
+    "Check a spec and its table without running it.",
+    _SOURCE,
+    _IMPUTING | _CLUSTERING | {"plugin": o.Plugin, "as_json": o.Json},
+)
+_add(
+    "schema",
+    "Print the JSON Schema of a run's spec, with the options of every installed method.",
+    {},
+    {"plugin": o.Plugin},
+)
+app.add_typer(plugins.app, name="plugins")

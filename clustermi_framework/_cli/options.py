@@ -1,5 +1,6 @@
-"""The arguments and flags that several commands share."""
+"""The flags that several commands share."""
 
+from copy import copy
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,10 +15,12 @@ def _run_flag(*names: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="How it runs", show_default=False)
 
 
-Source = Annotated[
-    Path, typer.Argument(metavar="SPEC_OR_TABLE", help="A spec (YAML, TOML, JSON) or a table.", show_default=False)
-]
-RunFolder = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="The folder of a finished run.", show_default=False)]
+def hidden(flag: Any) -> Any:
+    """The same flag, left out of the help."""
+    option = copy(flag.__metadata__[0])
+    option.hidden = True
+    return Annotated[flag.__origin__, option]
+
 
 K = Annotated[str | None, _spec_flag("--k", "Number of clusters, as 3, or candidates, as 2-6.", "K")]
 M = Annotated[str | None, _spec_flag("--m", "Number of imputations.", "M")]

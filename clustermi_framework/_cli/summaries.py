@@ -75,12 +75,24 @@ def _pool(summary: Summary) -> None:
 
 
 def _impute(summary: Summary) -> None:
-    say(f"Wrote {counted(summary['m'], 'imputation')} to imputations.csv, in the long format of mice.")
+    say(f"Wrote {counted(summary['m'], 'imputation')} in the long format of mice.")
 
 
 def _compare(summary: Summary) -> None:
     rows = summary["rows"]
-    keys = ["rank", "combination", "k", "within", "between", "total", "corrected", "ari", "seconds", "caveat"]
+    keys = [
+        "rank",
+        "combination",
+        "k",
+        "within",
+        "between",
+        "total",
+        "corrected",
+        "ari",
+        "seconds",
+        "warnings",
+        "caveat",
+    ]
     keys = [key for key in keys if any(row[key] is not None for row in rows)]
     say(f"Ranked by {summary['ranked_by']} instability, lowest first")
     say_table(keys, ([row[key] or "" if key == "caveat" else row[key] for key in keys] for row in rows))

@@ -7,7 +7,7 @@ import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, PluginError, counted, listing
-from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._base.records import record_note, record_warning, recording
 from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._engine.assignment import assignment_of, score_against_truth
@@ -38,6 +38,7 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> Analysis:
         warn_of_fewer_clusters(chosen.labels, chosen.k)
         if has_holes(dataset.table) and spec.imputer.leaves_missing:
             record_warning("Nothing was imputed, so B = 0 by construction and says nothing about the missing cells.")
+        _note_likely_oversights(dataset.table, spec, chosen, found)
         warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
         checks = _checks(dataset.table, chosen, spec, runner)
     used = _methods_used(dataset.table, spec)
@@ -95,6 +96,16 @@ def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> d
 def _methods_used(table: Table, spec: RunSpec) -> dict[str, Method]:
     idle = {"imputer": not has_holes(table), "classifier": spec.instability.pairs == 0}
     return {stage: getattr(spec, stage) for stage in STAGES if not idle.get(stage)}
+
+
+def _note_likely_oversights(table: Table, spec: RunSpec, chosen: Candidate, found: list[Candidate]) -> None:
+    if len(found) > 2 and chosen is found[-1]:
+        record_note(f"k = {chosen.k} is the largest candidate, so a larger one may be more stable still.")
+    if has_holes(table) and spec.clusterer.takes_missing and not spec.imputer.leaves_missing:
+        record_note(
+            f"The clusterer {spec.clusterer.name!r} was given completed tables. To let it deal with the missing cells "
+            "itself, use the imputer 'none'."
+        )
 
 
 def _warn_of_empty_rows(dataset: Dataset) -> None:

@@ -15,7 +15,8 @@ from numpy.random import Generator
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.partitions import renumber
-from clustermi_framework._base.table import completed
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.table import Table, completed
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._engine.assignment import Assignment, assignment_of
 from clustermi_framework._engine.encoding import Encoding, encode
@@ -63,10 +64,11 @@ class _ClusterModel:
         return np.where(seen, X, free)
 
 
-def predict(analysis: Analysis, classifier: Classifier, new: Dataset) -> Assignment:
+def predict(analysis: Analysis, classifier: Classifier, new: Dataset, seed: int) -> Assignment:
     """The new rows must have the run's columns."""
+    _warn_of_strange_values(analysis.dataset.table, new.table)
     encoding, k = _pooled_encoding(analysis), analysis.assignment.shares.shape[1]
-    model = _fitted_model(analysis, encoding, random_stream(analysis.settings["seed"], Stream.PREDICT))
+    model = _fitted_model(analysis, encoding, random_stream(seed, Stream.PREDICT))
     X_new, tables = encoding.apply(new.table.values), _tables_used(analysis)
     counts = np.zeros((len(X_new), k))
     step = max(1, _BLOCK_NUMBERS // model.noise.size)
@@ -79,6 +81,21 @@ def predict(analysis: Analysis, classifier: Classifier, new: Dataset) -> Assignm
             counts[start : start + step] += np.eye(k)[votes[found]].reshape(-1, filled.shape[1], k).sum(axis=0)
     shares = counts / len(model.noise)
     return assignment_of(new, shares.argmax(axis=1).astype(np.int32), shares)
+
+
+def _warn_of_strange_values(fitted: Table, new: Table) -> None:
+    """Another unit shows as values a whole range away from the fitted ones, or as most values outside their range."""
+    for j, column in enumerate(fitted.columns):
+        values = new.values[~new.missing[:, j], j]
+        if column.kind != "numeric" or column.auxiliary or not values.size:
+            continue
+        low, high = np.nanmin(fitted.values[:, j]), np.nanmax(fitted.values[:, j])
+        beyond = np.maximum(low - values, values - high)
+        if beyond.max() > high - low or np.count_nonzero(beyond > 0) > max(values.size / 2, 4):
+            record_warning(
+                f"The new values of {column.name!r} run from {values.min():.6g} to {values.max():.6g}, and the fitted "
+                f"ones from {low:.6g} to {high:.6g}. Check their unit, and any code for a missing cell."
+            )
 
 
 def _tables_used(analysis: Analysis) -> int:

@@ -1,8 +1,13 @@
 """Running units on this machine."""
 
+import os
 import pickle
+import signal
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -76,6 +81,8 @@ def _in_processes(units: Sequence[Unit], jobs: int) -> Finished:
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     pool = get_reusable_executor(jobs, timeout=60, env=one_thread, initializer=_follow_parent)
+    with _deaf_to_interrupts():
+        pool.submit(int)  # starts the workers
     futures = {pool.submit(execute, replace(unit, methods=())): i for i, unit in enumerate(units)}
     try:
         for future in as_completed(futures):
@@ -91,17 +98,22 @@ def _in_processes(units: Sequence[Unit], jobs: int) -> Finished:
             pool.shutdown(wait=False, kill_workers=True)
 
 
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Processes started in the block ignore Ctrl-C from their first moment, and so leave it to this one."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread() and (handler := signal.getsignal(signal.SIGINT)):
+            stack.callback(signal.signal, signal.SIGINT, handler)
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        yield
+
+
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with the parent even if it is killed."""
-    import os
-    import signal
-    import threading
-    import time
+    """End a worker with its parent, even if that is killed."""
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:
             time.sleep(1)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()

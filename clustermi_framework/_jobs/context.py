@@ -16,6 +16,7 @@ from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._spec.run import RunSpec, draw_seed
 from clustermi_framework._storage.destination import Destination, Writer, claimed
+from clustermi_framework._storage.manifest import is_drawn
 
 _log = logging.getLogger("clustermi")
 
@@ -62,8 +63,8 @@ def workplace(
     with ExitStack() as stack:
         destination = None
         if context.out is not None:
-            inputs = {*context.inputs, *(path for spec in specs for path in _files_read_by(spec))}
-            names = [*names, "report.html"] if context.report else names
+            inputs = {*context.inputs, *(path for spec in specs for path in files_read_by(spec))}
+            names = [name for name in names if context.report or not is_drawn(name)]
             destination = stack.enter_context(claimed(context.out, names, force=context.force, inputs=inputs))
         client = stack.enter_context(connected(context.client)) if isinstance(context.client, str) else context.client
         checkpoints = destination.checkpoints if destination else None
@@ -83,7 +84,7 @@ def dataset_for(spec: DataSpec, data: object = None) -> Dataset:
     return read_dataset(spec)
 
 
-def _files_read_by(spec: RunSpec) -> Iterator[Path]:
+def files_read_by(spec: RunSpec) -> Iterator[Path]:
     return files_of([spec.data.path, *(getattr(spec, stage) for stage in STAGES)])
 
 

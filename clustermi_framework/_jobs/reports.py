@@ -6,7 +6,7 @@ from pathlib import Path
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._engine.analysis import Analysis
 from clustermi_framework._storage.destination import claimed
-from clustermi_framework._storage.manifest import is_drawn
+from clustermi_framework._storage.manifest import REPORT_FILES, is_drawn
 from clustermi_framework._storage.run_folder import opened, read_run
 from clustermi_framework._storage.study_folders import read_comparison, read_study
 from clustermi_framework._studies.comparison import Comparison
@@ -23,7 +23,9 @@ def redraw(folder: Path, out: Path | None = None, *, force: bool = False) -> Pat
     """Draw the report of a saved result again, in its own folder or in `out`, and return the page's path."""
     found = _read(folder)
     in_place = out is None or out.resolve() == folder.resolve()
-    with claimed(out or folder, ["report.html"], force=force or in_place) as destination:
+    if out is not None and not in_place and (out / "result.json").exists():
+        raise InputError(f"{out} holds another result, which a report must not replace. Give another --out.")
+    with claimed(out or folder, REPORT_FILES, force=force or in_place) as destination:
         destination.publish(partial(draw, found), keep=lambda name: in_place and not is_drawn(name))
     return (out or folder) / "report.html"
 

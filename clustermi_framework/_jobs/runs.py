@@ -1,6 +1,7 @@
 """The jobs on one spec: run, save, impute and predict."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from clustermi_framework._engine.overview import overview
 from clustermi_framework._engine.preflight import check_imputer
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.fingerprints import versions
-from clustermi_framework._jobs.context import Context, dataset_for, workplace
+from clustermi_framework._jobs.context import Context, dataset_for, files_read_by, workplace
 from clustermi_framework._jobs.reports import draw
 from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.stages import Classifier
@@ -31,6 +32,7 @@ from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.imputations import IMPUTATIONS, write_long
 from clustermi_framework._storage.manifest import write_json
 from clustermi_framework._storage.run_folder import RUN_FILES, header, write_run
+from clustermi_framework._storage.single_file import drafted
 
 LABEL_FILES = ("labels.csv", "result.json")
 
@@ -86,8 +88,21 @@ def impute_job(
     return dataset, cells, summary
 
 
+def impute_to_file(spec: RunSpec, context: Context, out: Path) -> dict[str, Any]:
+    """`impute_job` with one CSV file in place of a folder."""
+    with drafted(out, force=context.force, inputs=files_read_by(spec), begins=".imp,.id,") as draft:
+        dataset, cells, summary = impute_job(spec, replace(context, out=None))
+        write_long(dataset, cells, draft)
+    return summary
+
+
 def predict_job(
-    analysis: Analysis, source: object, context: Context, reading: dict[str, Any], classifier: Classifier | None = None
+    analysis: Analysis,
+    source: object,
+    context: Context,
+    reading: dict[str, Any],
+    classifier: Classifier | None = None,
+    seed: int | None = None,
 ) -> tuple[Assignment, Dataset, dict[str, Any]]:
     """Assign the rows of a file, frame or array. `reading` holds the `data` keys that differ from the run's."""
     from clustermi_framework._reading.dataset import rows_like
@@ -100,7 +115,9 @@ def predict_job(
             raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
     with workplace(context, LABEL_FILES) as place:
         with recording() as records, confined():
-            assignment = prediction.predict(analysis, classifier, new)
+            assignment = prediction.predict(
+                analysis, classifier, new, analysis.settings["seed"] if seed is None else seed
+            )
         ari = score_against_truth(new, assignment.labels)
         summary = (
             header("predict") | {"k": analysis.k, "sizes": assignment.sizes} | ({} if ari is None else {"ari": ari})

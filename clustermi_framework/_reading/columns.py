@@ -93,7 +93,14 @@ def _inferred(parsed: Parsed, parser: Parser) -> Coded | str:
             )
         return _with_own_levels(parsed, "categorical")
     parsed = as_numbers(parsed, parser)
-    return (not sheet.bare and judging.fault_of_numbers(parsed, sheet.n)) or _from_numbers(parsed)
+    if fault := not sheet.bare and judging.fault_of_numbers(parsed, sheet.n):
+        return fault
+    if len(parsed.distinct) > 2 and (padded := judging.zero_padded(parsed)):
+        record_warning(
+            f"Column {cells.name!r} was read as numbers, although leading zeros, as in {padded!r}, often mark codes. "
+            "Make it categorical or numeric under `data.kinds`."
+        )
+    return _from_numbers(parsed)
 
 
 def _only_gaps(parsed: Parsed, levels: tuple[str, ...]) -> bool:

@@ -19,7 +19,7 @@ from clustermi_framework._reading.matching import columns_like, described_in, re
 from clustermi_framework._reading.options import DIALECT, DataSpec
 from clustermi_framework._reading.parsing import Parser
 from clustermi_framework._reading.sheet import Sheet
-from clustermi_framework._reading.survey import Survey, as_in, assembled, survey, table_of
+from clustermi_framework._reading.survey import Survey, as_in, assembled, survey, table_of, warn_of_codes
 
 
 def read_dataset(spec: DataSpec) -> Dataset:
@@ -53,7 +53,9 @@ def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset
         else:
             sheet, sha256 = _by_position(sheet_from(source), columns), ""
         parser = Parser(sheet, as_in(sheet, own), likely_decimal=spec.decimal)
-        table = table_of(columns_like(columns, parser), sheet.n)
+        coded = columns_like(columns, parser)
+        warn_of_codes({each.column.name: each.suspects for each in coded})
+        table = table_of(coded, sheet.n)
         dataset = assembled(parser, table, sha256 or _digest(table), spec.id, described_in(parser))
     return replace(dataset, warnings=tuple(records.warnings))
 

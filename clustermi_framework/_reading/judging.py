@@ -58,11 +58,15 @@ def fault_of_numbers(parsed: Parsed, n: int) -> str | None:
         return IDENTIFIER
     if unique and observed >= 0.9 * n and _is_counter(parsed, observed):
         return IDENTIFIER
-    # Leading zeros mark codes, unless they pad a few small numbers such as months.
-    padded = (isinstance(entry, str) and re.fullmatch(r"0\d\d+", entry.strip()) for entry in parsed.cells.entries[:200])
-    if len(values) > 0.9 * observed and any(padded):
+    if len(values) > 0.9 * observed and zero_padded(parsed):
         return IDENTIFIER
     return DATES if _are_dates(values) else None
+
+
+def zero_padded(parsed: Parsed) -> str | None:
+    """An entry with a leading zero. That marks a code, unless it only pads a small number such as a month."""
+    texts = (entry.strip() for entry in parsed.cells.entries[:200] if isinstance(entry, str))
+    return next((text for text in texts if re.fullmatch(r"0\d\d+", text)), None)
 
 
 def fault_of_texts(parsed: Parsed, n: int) -> str | None:

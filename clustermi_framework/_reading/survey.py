@@ -48,7 +48,7 @@ def survey(sheet: Sheet, spec: DataSpec, sha256: str) -> Survey:
     id_name = spec.id or _evident_id(sheet, set_aside)
     _warn_of_set_aside(set_aside, id_name)
     suspects = {coded.column.name: coded.suspects for coded in used if coded.suspects}
-    _warn_of_codes(suspects)
+    warn_of_codes(suspects)
     described = _described(parser, {coded.column.name: coded for coded in used})
     dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described)
     decimal = {"decimal": parser.decimals.pop()} if len(parser.decimals) == 1 and "delimiter" in sheet.dialect else {}
@@ -158,7 +158,7 @@ def _described(parser: Parser, used: dict[str, Coded]) -> list[Coded]:
         if isinstance(coded, str):
             raise _unusable(name, "describe", coded)
         described.append(coded)
-    _warn_of_codes({coded.column.name: coded.suspects for coded in described if coded.column.name not in used})
+    warn_of_codes({coded.column.name: coded.suspects for coded in described if coded.column.name not in used})
     return described
 
 
@@ -203,7 +203,7 @@ def _warn_of_set_aside(set_aside: dict[str, str], id_name: str | None) -> None:
             record_warning(f"{subject} {fault}. List under `data.exclude` to confirm{forced}.")
 
 
-def _warn_of_codes(suspects: dict[str, tuple[str, ...]]) -> None:
+def warn_of_codes(suspects: dict[str, tuple[str, ...]]) -> None:
     for code in dict.fromkeys(code for codes in suspects.values() for code in codes):
         names = [repr(name) for name, codes in suspects.items() if code in codes]
         record_warning(

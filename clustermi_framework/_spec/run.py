@@ -109,7 +109,8 @@ class RunSpec(Section):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a YAML, TOML or JSON spec. Paths in it are relative to the file."""
-        return spec_from(cls, read_mapping(Path(path)), Path(path))
+        file = Path(path).expanduser()
+        return spec_from(cls, read_mapping(file), file)
 
 
 def spec_from(model: type[Model], values: Mapping[str, Any], file: Path | None) -> Model:

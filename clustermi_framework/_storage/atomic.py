@@ -51,12 +51,17 @@ def merge(staged: Path, out: Path, obsolete: Iterable[str]) -> None:
     finish_merge(out)
 
 
+def is_committed(work: Path) -> bool:
+    """Whether a finished result is waiting in this work folder."""
+    return (work / _COMMITTED).is_dir()
+
+
 def finish_merge(out: Path) -> None:
     """Complete a committed merge into `out`, if there is one. Every reader and writer calls this first."""
     for work in work_folders(out):
-        committed = work / _COMMITTED
-        if not committed.is_dir():
+        if not is_committed(work):
             continue
+        committed = work / _COMMITTED
         files = sorted((path for path in committed.rglob("*") if path.is_file()), key=lambda p: p.name == MANIFEST)
         for path in files:
             target = out / path.relative_to(committed)

@@ -14,6 +14,8 @@ from clustermi_framework._storage.manifest import MANIFEST, checksum, read_manif
 
 Writer = Callable[[Path], None]
 
+_FILE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".html", ".yaml")
+
 
 @dataclass
 class Destination:
@@ -39,11 +41,13 @@ class Destination:
             if others or not atomic.swap(staged, self.out):
                 atomic.merge(staged, self.out, obsolete)
         except OSError as error:
-            raise OSError(
-                error.errno,
-                f"The result could not be written to {self.out}: {error.strerror or error}. "
-                "Any earlier result there is whole. Mend the cause and repeat the command.",
-            ) from error
+            state = (
+                f"It is kept in {self.work}, and the next command on that folder puts it in place."
+                if atomic.is_committed(self.work)
+                else "Any earlier result there is whole."
+            )
+            fault = f"The result could not be written to {self.out}: {error.strerror or error}."
+            raise OSError(error.errno, f"{fault} {state} Mend the cause and repeat the command.") from error
         finally:
             shutil.rmtree(staged, ignore_errors=True)
         self.published = True
@@ -59,6 +63,10 @@ def claimed(out: Path, names: Collection[str], *, force: bool, inputs: Iterable[
     try:
         if out.exists() and not out.is_dir():
             raise InputError(f"{out} is a file, and results need a folder. Give another --out.")
+        if out.suffix.lower() in _FILE_SUFFIXES and not out.exists():
+            raise InputError(
+                f"--out names a folder, and {out.name} looks like a file. Give a folder, such as {out.stem}."
+            )
         work = _work_folder(out)
         checkpoints = Checkpoints(work / "units.sqlite")
     except OSError as error:
@@ -69,7 +77,7 @@ def claimed(out: Path, names: Collection[str], *, force: bool, inputs: Iterable[
         _refuse_overwriting(out, names, force, inputs)
         yield destination
     finally:
-        worth_keeping = not destination.published and (len(checkpoints) > 0 or (work / "committed").exists())
+        worth_keeping = not destination.published and (len(checkpoints) > 0 or atomic.is_committed(work))
         checkpoints.close()
         if not worth_keeping:
             shutil.rmtree(work, ignore_errors=True)
@@ -108,9 +116,16 @@ def _refuse_overwriting(out: Path, names: Collection[str], force: bool, inputs: 
     _refuse_strangers(out, names, earlier)
 
 
-def _refuse_strangers(out: Path, names: Iterable[str], earlier: dict[str, str] | None) -> None:
+def _refuse_strangers(out: Path, names: Collection[str], earlier: dict[str, str] | None) -> None:
     ours = {*earlier, MANIFEST} if earlier else set()
-    strangers = [name for name in (*names, MANIFEST) if name not in ours and os.path.lexists(out / name)]
+    strangers = [
+        name
+        for name in (*names, MANIFEST)
+        if (name not in ours and os.path.lexists(out / name)) or (out / name).is_dir()
+    ]
+    for folder in sorted({Path(name).parent for name in names} - {Path()}):
+        if (out / folder).is_symlink() or (out / folder).is_file():
+            strangers.append(folder.as_posix())
     if strangers:
         raise InputError(
             f"{out} holds {listing(strangers)}, which clustermi has no record of writing and will not replace, "

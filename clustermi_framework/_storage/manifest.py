@@ -3,13 +3,15 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from pathlib import Path, PurePosixPath
+from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Any
 
 from clustermi_framework._base.errors import InputError
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+REPORT_FILES = ("report.html", "figures/*", "tables/*")
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
@@ -74,7 +76,7 @@ def open_result(folder: Path) -> dict[str, Any]:
 
 def is_drawn(name: str) -> bool:
     """Whether a file belongs to the report, which can always be drawn again."""
-    return name == "report.html" or PurePosixPath(name).parts[0] in ("figures", "tables")
+    return any(fnmatchcase(name, pattern) for pattern in REPORT_FILES)
 
 
 def damaged(folder: Path, fault: str) -> InputError:

@@ -20,9 +20,18 @@ from clustermi_framework._engine.overview import overview
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.atomic import finish_merge
 from clustermi_framework._storage.csv_files import write_csv
-from clustermi_framework._storage.manifest import FORMAT_VERSION, damaged, open_result, write_json
+from clustermi_framework._storage.manifest import FORMAT_VERSION, REPORT_FILES, damaged, open_result, write_json
 
-RUN_FILES = ("labels.csv", "labels_by_k.csv", "partitions.csv", "result.json", "spec.yaml", "data.json", "data.npz")
+RUN_FILES = (
+    "labels.csv",
+    "labels_by_k.csv",
+    "partitions.csv",
+    "result.json",
+    "spec.yaml",
+    "data.json",
+    "data.npz",
+    *REPORT_FILES,
+)
 _TABLES = ("table", "truth", "described")
 
 

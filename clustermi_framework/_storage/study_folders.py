@@ -10,13 +10,13 @@ from clustermi_framework._engine.assignment import with_ids
 from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.csv_files import write_csv, write_rows
-from clustermi_framework._storage.manifest import write_json
+from clustermi_framework._storage.manifest import REPORT_FILES, write_json
 from clustermi_framework._storage.run_folder import header
 from clustermi_framework._studies.comparison import Comparison
 from clustermi_framework._studies.study import Study
 
-COMPARISON_FILES = ("comparison.csv", "agreement.csv", "labels.csv", "result.json", "spec.yaml")
-STUDY_FILES = ("replicates.csv", "summary.csv", "result.json", "spec.yaml", "data.json")
+COMPARISON_FILES = ("comparison.csv", "agreement.csv", "labels.csv", "result.json", "spec.yaml", *REPORT_FILES)
+STUDY_FILES = ("replicates.csv", "summary.csv", "result.json", "spec.yaml", "data.json", *REPORT_FILES)
 
 # These have files of their own, and so are not repeated in result.json.
 _ELSEWHERE = ("settings", "labels", "replicates")

@@ -78,7 +78,13 @@ def _row(dataset: Dataset, combination: Combination, trial: Trial, all_of: list[
         _metric(combination) != _metric(first),
     )
     caveat = None if trial.error else next((text for text, holds in zip(_CAVEATS, applies, strict=True) if holds), None)
-    extras = {"m": trial.tables or None, "rank": None, "caveat": caveat, "combination": combination.name}
+    extras = {
+        "m": trial.tables or None,
+        "rank": None,
+        "caveat": caveat,
+        "warnings": len(trial.records.warnings),
+        "combination": combination.name,
+    }
     return {**combination.labels, **trial.measures(), "ari": ari, **trial.ending(), **extras}
 
 
@@ -101,7 +107,7 @@ def _ranked(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
 def _unfairness(rows: list[dict[str, Any]]) -> list[str]:
     affected = {caveat: [row["combination"] for row in rows if row["caveat"] == caveat] for caveat in _CAVEATS}
     return [
-        f"The ranking would be unfair for {listing(names)}, which therefore follow the rest: {_CAVEATS[caveat]}."
+        f"The ranking would be unfair for {listing(names)}, so the others come first: {_CAVEATS[caveat]}."
         for caveat, names in affected.items()
         if names
     ]

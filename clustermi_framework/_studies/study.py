@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
-from clustermi_framework._base.errors import InputError, suggest
-from clustermi_framework._base.memory import require_memory
+from clustermi_framework._base.errors import PluginError
 from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Unit
@@ -21,13 +20,11 @@ from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._spec.grid import Combination, Grid
 from clustermi_framework._spec.run import candidates, settled
 from clustermi_framework._spec.simulation import Simulation, StudySpec
-from clustermi_framework._studies.mixtures import mixture_of
+from clustermi_framework._studies.preflight import check_study
 from clustermi_framework._studies.replicate import identity_of, run_replicate
 
 SUMMARISED = ("ari", "ari_full", "within", "between", "total", "corrected", "k", "seconds")
 _MOST_WARNINGS = 20
-# Bytes for one row of replicates.csv while it is held as a dictionary and as JSON.
-_ROW_BYTES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +76,8 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
     by_scenario = sorted(range(len(cases)), key=lambda i: i % len(scenarios))
     rows = [{**cases[i][0], "replicate": cases[i][1], **row} for i in by_scenario for row in found[i][0]]
     own_names = {combination.name for combination in combinations}
+    if all(row["error"] for row in rows if row["combination"] in own_names):
+        raise PluginError(f"Every combination failed on every data set. The first time: {rows[0]['error']}")
     return Study(
         replicates=rows,
         summary=_summary(rows, list(factors), true_k),
@@ -89,28 +88,6 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
         notes=[*_remarks(simulation, dataset), *dict.fromkeys(note for _, _, notes in found for note in notes)],
         settings=spec.settings(),
     )
-
-
-def check_study(spec: StudySpec, dataset: Dataset | None) -> int | None:
-    """Refuse a study that cannot run, and return the true number of groups if it is known."""
-    simulation, factors = spec.simulation, spec.simulation.factors()
-    if dataset is None:
-        mixture = mixture_of(simulation, {key: values[0] for key, values in factors.items()})
-        columns, true_k = mixture.columns, len(mixture.weights)
-        require_memory(80 * max(simulation.n) * len(columns), f"A table of {max(simulation.n):,} rows", "Lower n.")
-    else:
-        columns, true_k = dataset.table.columns, len(dataset.truth.columns[0].levels) if dataset.truth else 0
-    names = [column.name for column in columns]
-    if simulation.driver is not None and simulation.driver not in names:
-        raise InputError(
-            f"simulation.driver: There is no column {simulation.driver!r}. {suggest(simulation.driver, names)}"
-        )
-    combinations = spec.grid.combinations()
-    if all(len(candidates(c.spec)) > 1 and not c.spec.instability.pairs for c in combinations):
-        raise InputError("k: Choosing among several k needs the instability, which is turned off. Give one k.")
-    rows = simulation.replicates * int(np.prod([len(values) for values in factors.values()])) * len(combinations)
-    require_memory(rows * _ROW_BYTES, f"Keeping {rows:,} results", "Ask for fewer replicates or combinations.")
-    return true_k or None
 
 
 def _baselines(grid: Grid, wanted: Sequence[str]) -> list[Combination]:

@@ -21,7 +21,7 @@ def built(estimator: Any, params: Mapping[str, Any]) -> Any:
     """A new estimator from an import path, a class or an object. Nothing is called unless it is an estimator class."""
     from sklearn.base import clone
 
-    found = _imported(estimator) if isinstance(estimator, str) else estimator
+    found: Any = _imported(estimator) if isinstance(estimator, str) else estimator
     cls: Any = found if isinstance(found, type) or isinstance(estimator, str) else type(found)
     if not _is_estimator_class(cls):
         raise InputError(

@@ -78,3 +78,17 @@ def test_the_notebook_display_shows_the_result_and_escapes_text(penguins):
         assert "&lt;i&gt;same" in page
         assert "<i>same" not in page
     assert "k = 3" not in quick()._repr_html_()
+
+
+def test_a_mask_marks_missing_cells():
+    X = pd.read_csv(WINE).drop(columns="cultivar").to_numpy()
+    masked, model = np.ma.array(np.nan_to_num(X), mask=np.isnan(X)), quick().fit(X)
+    assert quick().fit(masked).instability_ == model.instability_
+    assert (model.predict_proba(masked) == model.predict_proba(X)).all()
+
+
+def test_none_is_no_method_and_a_path_is_no_table():
+    with pytest.raises(InputError, match="instability"):
+        quick(instability=None).fit(np.eye(5))
+    with pytest.raises(InputError, match="array or a frame"):
+        quick().fit(WINE)

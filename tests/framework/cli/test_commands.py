@@ -160,3 +160,27 @@ def test_init_writes_a_spec_that_runs_and_does_not_overwrite(tmp_path, monkeypat
 
 def test_schema():
     assert "imputer" in json.loads(succeeded("schema").stdout)["properties"]
+
+
+def test_every_command_takes_the_flags_that_a_script_passes_to_all(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = [
+        ["run", WINE, "--k", "2", "--imputer", "mean", "--out", "run"],
+        ["impute", WINE, "--imputer", "mean"],
+        ["pool", "run/partitions.csv", "--k", "2"],
+        ["predict", "run", WINE, "--seed", "2"],
+        ["report", "run"],
+        ["init", WINE],
+        ["validate", WINE],
+    ]
+    for arguments in commands:
+        assert json.loads(succeeded(*arguments, "--jobs", "1", "--no-report", "--quiet", "--json").stdout)
+    assert "--no-report" not in succeeded("pool", "--help").stdout
+
+
+def test_codes_with_leading_zeros_are_not_taken_for_numbers_in_silence(tmp_path):
+    pd.DataFrame({"x": blobs(40)[0][:, 0], "zip": ["02139", "00501", "10001", "94110"] * 10}).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    assert "leading zeros, as in '02139'" in succeeded("validate", tmp_path / "t.csv").stderr
+    assert not succeeded("validate", tmp_path / "t.csv", "--set", "data.kinds.zip=categorical").stderr

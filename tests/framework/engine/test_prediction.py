@@ -56,3 +56,11 @@ def test_a_saved_run_predicts_as_the_live_one(tmp_path, keys):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "new/labels.csv").drop(columns="row"), live, check_dtype=False)
     assert result_in(tmp_path / "new")["ari"] > 0.6
     assert "is an input" in refused("predict", tmp_path / "run", WINE, "--out", tmp_path / "run", "--force")
+
+
+def test_another_unit_and_a_missing_code_draw_warnings(penguins):
+    frame, result = penguins
+    with pytest.warns(UserWarning, match="'body_mass_g' run from 2.7 to 6.3"):
+        result.predict(frame.assign(body_mass_g=frame["body_mass_g"] / 1000))
+    with pytest.warns(UserWarning, match="-99 in column 'body_mass_g'"):
+        result.predict(frame.fillna({"body_mass_g": -99}))

@@ -143,3 +143,29 @@ def test_writes_that_the_system_refuses_end_the_command_with_a_message(out):
     assert "Traceback" not in errors
     assert contents(out) == before
     assert not out.with_name("other").exists()
+
+
+@pytest.mark.parametrize("obstacle", ["file", "link"])
+def test_something_in_the_place_of_the_report_s_folders_is_found_before_any_work(out, obstacle, monkeypatch):
+    (out / "tables").write_text("mine") if obstacle == "file" else (out / "tables").symlink_to(out.parent)
+    monkeypatch.setattr(runs, "analyse", lambda *arguments: pytest.fail("the work began"))
+    assert "holds tables" in refused("run", WINE, "--out", out, "--force")
+    assert Result.load(out).k == 2
+
+
+def test_a_report_never_replaces_another_result(out, results, tmp_path):
+    results[1].save(tmp_path / "other", report=False)
+    assert "another result" in refused("report", tmp_path / "other", "--out", out, "--force")
+    assert Result.load(out).k == 2
+
+
+def test_a_name_like_a_file_s_is_one_file_for_impute_and_refused_elsewhere(tmp_path):
+    arguments = ["impute", WINE, "--imputer", "mean", "--out", tmp_path / "filled.csv"]
+    succeeded(*arguments)
+    assert list(contents(tmp_path)) == ["filled.csv"]
+    assert "--force" in refused(*arguments)
+    succeeded(*arguments, "--force")
+    (tmp_path / "filled.csv").write_text("mine")
+    assert "did not write" in refused(*arguments, "--force")
+    assert "names a folder" in refused("run", WINE, "--out", tmp_path / "labels.csv")
+    assert contents(tmp_path) == {"filled.csv": b"mine"}

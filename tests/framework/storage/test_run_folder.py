@@ -109,7 +109,7 @@ def test_a_version_1_run_opens_predicts_and_is_drawn(tmp_path):
 
 @pytest.mark.parametrize("kind", ["compare", "simulate"])
 def test_version_1_studies_open(tmp_path, kind):
-    folder = shutil.copytree(VERSION_1 / kind, tmp_path / kind)
+    folder = shutil.copytree(VERSION_1, tmp_path / "stored") / kind
     succeeded("report", folder)
     assert (folder / "report.html").exists()
     succeeded("validate", folder / "spec.yaml")

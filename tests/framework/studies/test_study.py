@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 
-from clustermi_framework import Column, Table, simulate
+from clustermi_framework import Column, InputError, Table, simulate
 from clustermi_framework._base.partitions import adjusted_rand_index
 from clustermi_framework._engine.holes import without_cells
 from clustermi_framework._studies.mechanisms import amputated
@@ -112,3 +112,17 @@ def test_the_command_s_saved_spec_repeats_the_study_and_failures_are_counted(tmp
     pd.testing.assert_frame_equal(*(numbers_of(tmp_path / name / "replicates.csv") for name in "ab"))
     assert pd.read_csv(tmp_path / "a/summary.csv").set_index("combination").loc["none", "failures"] == 2
     assert "In 2 of 2 data sets, none failed" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "part"),
+    [
+        ({"imputer": "none"}, "cannot take missing cells"),
+        ({"imputer": {"name": "precomputed", "path": DATA / "wine.csv"}}, "still hold the cells"),
+        ({"clusterer": ["pam", {"name": "kmeans", "label": "bayes"}]}, "name of a baseline"),
+        ({"k": [2, 3]}, "needs the instability"),
+    ],
+)
+def test_a_study_that_cannot_run_or_would_mislead_is_refused(keys, part):
+    with pytest.raises(InputError, match=part):
+        replicates(simulation={"n": 30, "replicates": 1}, **keys)

@@ -1,0 +1,36 @@
+"""Writing one file with the care that a result folder gets."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from clustermi_framework._base.errors import InputError
+
+
+@contextmanager
+def drafted(out: Path, *, force: bool, inputs: Iterable[Path], begins: str = "") -> Iterator[Path]:
+    """A draft to fill, which replaces `out` if the block ends well. A file of ours is one that `begins` so."""
+    if out.is_dir():
+        raise InputError(f"{out} is a folder, and this needs a file. Give another --out.")
+    if out.exists():
+        if any(path.exists() and out.samefile(path) for path in inputs):
+            raise InputError(f"{out} is an input, and is never replaced. Give another --out.")
+        if not force:
+            raise InputError(f"{out} exists. Add --force to replace it, or give another --out.")
+        with out.open("rb") as file:
+            if file.read(len(begins)) != begins.encode():
+                raise InputError(f"clustermi did not write {out}, and will not replace it. Give another --out.")
+    draft = out.with_name(f".{out.name}.{os.getpid()}")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(out)
+    finally:
+        draft.unlink(missing_ok=True)
