@@ -1,20 +1,19 @@
 """Running units on this machine."""
 
 import os
-import pickle
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from functools import partial
 
 from clustermi_framework._base.errors import InputError, PluginError
 from clustermi_framework._base.memory import available_memory
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._execution.confinement import confined
+from clustermi_framework._execution.packing import can_travel, execute_packed, packed
 from clustermi_framework._execution.units import Outcome, Unit, execute
 from clustermi_framework._methods.naming import described
 
@@ -49,16 +48,6 @@ def run_locally(units: Sequence[Unit], jobs: int, on_step: OnStep, *, processes:
     return _in_threads(units, jobs, on_step) if jobs > 1 else _in_turn(units, on_step)
 
 
-def can_travel(value: object) -> bool:
-    import cloudpickle
-
-    try:
-        cloudpickle.dumps(value)
-    except (pickle.PicklingError, TypeError, AttributeError, ValueError, NotImplementedError):
-        return False
-    return True
-
-
 def _in_turn(units: Sequence[Unit], on_step: OnStep) -> Finished:
     with confined():
         for position, unit in enumerate(units):
@@ -83,7 +72,9 @@ def _in_processes(units: Sequence[Unit], jobs: int) -> Finished:
     pool = get_reusable_executor(jobs, timeout=60, env=one_thread, initializer=_follow_parent)
     with _deaf_to_interrupts():
         pool.submit(int)  # starts the workers
-    futures = {pool.submit(execute, replace(unit, methods=())): i for i, unit in enumerate(units)}
+    futures = {
+        pool.submit(execute_packed, payload, *values): i for i, (payload, values) in enumerate(map(packed, units))
+    }
     try:
         for future in as_completed(futures):
             yield futures[future], future.result()

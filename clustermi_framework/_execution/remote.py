@@ -5,16 +5,13 @@ import secrets
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from clustermi_framework._base.errors import InputError, PluginError
-from clustermi_framework._base.table import Table
 from clustermi_framework._execution.fingerprints import Fingerprints
-from clustermi_framework._execution.local import Finished, can_travel
-from clustermi_framework._execution.units import Outcome, Unit, execute
+from clustermi_framework._execution.local import Finished
+from clustermi_framework._execution.packing import can_travel, execute_packed, packed
+from clustermi_framework._execution.units import Unit
 from clustermi_framework._methods.naming import described
 
 _CONNECT_SECONDS = 5
@@ -68,14 +65,9 @@ class Cluster:
                 self._client.cancel(list(positions))
 
     def _submit(self, unit: Unit) -> Any:
-        import cloudpickle
-
-        bulky = {i: value for i, value in enumerate(unit.arguments) if isinstance(value, Table | np.ndarray)}
-        slim = tuple(None if i in bulky else value for i, value in enumerate(unit.arguments))
-        # As bytes, the methods of a plugin file pass through the scheduler without being imported there.
-        payload = cloudpickle.dumps(replace(unit, arguments=slim, methods=()))
+        payload, values = packed(unit)
         key = f"{unit.function.__name__}-{secrets.token_hex(12)}"
-        return self._client.submit(_execute_sent, payload, tuple(bulky), *map(self._send, bulky.values()), key=key)
+        return self._client.submit(execute_packed, payload, *map(self._send, values), key=key)
 
     def _send(self, value: object) -> Any:
         """A task that yields the value. Unlike scattered data, it outlives the workers that hold its result."""
@@ -88,11 +80,3 @@ class Cluster:
                 key = f"data-{self._mark}{len(self._sent)}"
                 self._sent[fingerprint] = self._client.submit(cloudpickle.loads, cloudpickle.dumps(value), key=key)
         return self._sent[fingerprint]
-
-
-def _execute_sent(payload: bytes, positions: tuple[int, ...], *values: object) -> Outcome:
-    import cloudpickle
-
-    unit: Unit = cloudpickle.loads(payload)
-    sent = dict(zip(positions, values, strict=True))
-    return execute(replace(unit, arguments=tuple(sent.get(i, value) for i, value in enumerate(unit.arguments))))
