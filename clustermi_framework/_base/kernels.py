@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast, overload
 
@@ -11,6 +12,7 @@ from clustermi_framework._base.records import record_warning
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("clustermi")
+_waiting: list[Callable[[], None]] = []
 
 
 @overload
@@ -41,6 +43,16 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     return compile_lazily if function is None else compile_lazily(function)
 
 
+@contextmanager
+def on_compiling(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back if this process compiles its first kernel during the block."""
+    _waiting.append(callback)
+    try:
+        yield
+    finally:
+        _waiting.remove(callback)
+
+
 @cache
 def _announce_compiling() -> None:
     """Log, once a process, that numba has found a kernel missing from its cache."""
@@ -54,6 +66,8 @@ def _announce_compiling() -> None:
             if ours and not announced.is_set():
                 announced.set()
                 _log.info("Compiling the numerical code. This happens once; later runs start at once.")
+                for callback in list(_waiting):
+                    callback()
 
         def on_end(self, ended: Any) -> None:
             """Nothing to add when the work is done."""

@@ -1,5 +1,6 @@
 """The commands and their parameters. Nothing heavy is imported here, so that --help answers at once."""
 
+import gc
 import io
 import os
 import sys
@@ -44,7 +45,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="clustermi")
+    # Imports make many lasting objects. Searching them for cycles, meanwhile and at exit, is time lost.
+    gc.set_threshold(50_000)
+    try:
+        app(prog_name="clustermi")
+    finally:
+        gc.freeze()
 
 
 def _add(name: str, help: str, required: dict[str, Any], flags: dict[str, Any]) -> None:

@@ -3,20 +3,22 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.records import Trace, record_note, record_warning
-from clustermi_framework._base.table import Table
+from clustermi_framework._base.table import Column, Table
 from clustermi_framework._engine import work
 from clustermi_framework._engine.encoding import origins
 from clustermi_framework._engine.instability import Instability, combined, least_unstable
 from clustermi_framework._engine.preflight import has_holes, preflight
 from clustermi_framework._engine.samples import blocks
+from clustermi_framework._engine.warming import compiling_ahead
 from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Outcome, Unit, consulting
@@ -131,7 +133,10 @@ class Pipeline:
     def _imputations(self, ks: Sequence[int]) -> dict[int, Imputations]:
         if not has_holes(self.table) or self.spec.imputer.leaves_missing:
             return dict.fromkeys(ks, Imputations([np.full(int(self.table.missing.sum()), np.nan)]))
-        return {k: self._without_repeats(drawn) for k, drawn in self.impute(ks).items()}
+        later = (self.spec.clusterer, classifier_of(self.spec), self.spec.consensus, self.spec.instability)
+        compiled = self.runner.jobs > 1 and all(method.releases_gil for method in later)
+        with compiling_ahead(partial(_rehearse, self.spec)) if compiled else nullcontext():
+            return {k: self._without_repeats(drawn) for k, drawn in self.impute(ks).items()}
 
     def _without_repeats(self, drawn: Imputations) -> Imputations:
         first, *others = drawn.cells
@@ -236,3 +241,10 @@ class Pipeline:
     def _seed(self) -> int:
         assert self.spec.seed is not None, "the spec is settled before it reaches a pipeline"
         return self.spec.seed
+
+
+def _rehearse(spec: RunSpec) -> None:
+    """Run the stages after the imputation on a small table."""
+    table = Table(np.random.default_rng(0).normal(size=(40, 2)), (Column("x"), Column("y")))
+    brief = spec.instability.model_copy(update={"pairs": min(spec.instability.pairs, 1)})
+    Pipeline(table, spec.model_copy(update={"k": 2, "instability": brief}), Runner()).fit()

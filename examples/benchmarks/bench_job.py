@@ -2,6 +2,7 @@
 
 from measure import command, paper_table, seconds, show  # isort: skip
 
+import json
 import os
 import tempfile
 import time
@@ -39,18 +40,23 @@ def papers_job() -> None:
 
 
 def two_cores(folder: Path) -> None:
-    job = ["run", DATA / "wine-missing-0.csv", "--truth", "cultivar", "--k", "2-8", "--m", "150", "--seed", "1"]
-    one, two = (command(*job, "--jobs", jobs, "--no-report", "--out", folder / jobs)[0] for jobs in "12")
-    print(f"Wine, k = 2 to 8, m = 150, as a process: one core {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
-    spec = {"data": {"path": job[1], "truth": "cultivar"}, "k": "2-8", "m": 150, "seed": 1}
-    one, two = (elapsed(spec, jobs) for jobs in (1, 2))
-    print(f"The same from Python: one core {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
+    """The least of three turns each, taken alternately, since a shared machine's speed drifts."""
+    spec = {"data": {"path": str(DATA / "wine-missing-0.csv"), "truth": "cultivar"}, "k": "2-8", "m": 75, "seed": 1}
+    (folder / "spec.json").write_text(json.dumps(spec))
 
+    def from_python(jobs: int) -> float:
+        start = time.perf_counter()
+        clustermi.run(spec, jobs=jobs)
+        return time.perf_counter() - start
 
-def elapsed(spec: dict[str, object], jobs: int) -> float:
-    start = time.perf_counter()
-    clustermi.run(spec, jobs=jobs)
-    return time.perf_counter() - start
+    def as_a_command(jobs: int) -> float:
+        return command("run", folder / "spec.json", "--jobs", jobs, "--no-report", "--out", folder / "two", "--force")[
+            0
+        ]
+
+    for name, timed in {"from Python": from_python, "as a process": as_a_command}.items():
+        one, two = np.min([[timed(1), timed(2)] for _ in range(3)], axis=0)
+        print(f"Wine, k = 2 to 8, m = 75, {name}: one core {one:.1f} s, two {two:.1f} s, ratio {one / two:.2f}")
 
 
 def as_a_process(folder: Path) -> None:

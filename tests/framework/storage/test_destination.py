@@ -131,18 +131,15 @@ def test_a_full_disk_leaves_the_earlier_result_whole(out, results, monkeypatch):
 
 def test_writes_that_the_system_refuses_end_the_command_with_a_message(out):
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 
     before = contents(out)
-    process = started(
-        "run", out / "spec.yaml", "--out", out.with_name("other"), "--no-report", "--jobs", "1", preexec_fn=limit
-    )
+    process = started("run", WINE, "--k", "3", *QUICK_FLAGS, "--out", out, "--force", preexec_fn=limit)
     _, errors = process.communicate(timeout=240)
     assert process.returncode == 1
     assert "could not be written" in errors
     assert "Traceback" not in errors
     assert contents(out) == before
-    assert not out.with_name("other").exists()
 
 
 @pytest.mark.parametrize("obstacle", ["file", "link"])
