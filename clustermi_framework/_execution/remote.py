@@ -4,6 +4,7 @@ import logging
 import secrets
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
@@ -25,6 +26,8 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'dask[distributed]'") from None
+    # On losing its scheduler the client logs tracebacks, which would bury the message that `Cluster.run` gives.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -60,6 +63,10 @@ class Cluster:
                 del positions[future]
         except KilledWorker as error:
             raise PluginError(f"One unit of work killed several workers in turn; see their logs. {error}") from error
+        except CancelledError as error:
+            raise ConnectionError(
+                "The Dask scheduler was lost, or it cancelled the work. Once it is back, the same command resumes."
+            ) from error
         finally:
             if positions and self._client.status == "running":
                 self._client.cancel(list(positions))

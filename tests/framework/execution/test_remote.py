@@ -6,6 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 
 import pandas as pd
 import pytest
@@ -29,27 +31,36 @@ distributed = pytest.importorskip("distributed")
 DATA = {"path": str(WINE), "truth": "cultivar"}
 
 
+@contextmanager
+def dask(folder, *arguments):
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command = [sys.executable, "-m", "dask", *arguments, *local]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def scheduler_in(folder):
+    file = folder / "address.json"
+    with dask(folder, "scheduler", "--port", "0", "--scheduler-file", file) as process:
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        yield process, json.loads(file.read_text())["address"]
+
+
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dask")
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-    def dask(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, *local]
-        return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-
-    processes = [dask("scheduler", "--port", "0", "--scheduler-file", "address.json")]
-    try:
-        wait_until(lambda: (folder / "address.json").exists() and (folder / "address.json").read_text().endswith("}"))
-        address = json.loads((folder / "address.json").read_text())["address"]
-        processes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with distributed.Client(address, set_as_default=False) as connection:
-            connection.wait_for_workers(2, timeout=120)
-            yield connection
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    folder, worker = tmp_path_factory.mktemp("dask"), ["--nthreads", "1", "--no-nanny"]
+    with (
+        scheduler_in(folder) as (_, address),
+        dask(folder, "worker", address, *worker),
+        dask(folder, "worker", address, *worker),
+        distributed.Client(address, set_as_default=False) as connection,
+    ):
+        connection.wait_for_workers(2, timeout=120)
+        yield connection
 
 
 def test_a_client_gives_the_local_result_and_each_table_goes_out_once(client, monkeypatch):
@@ -87,6 +98,18 @@ def test_an_unreachable_scheduler_is_refused(tmp_path):
         message = refused("run", WINE, "--scheduler", address, "--out", tmp_path / "out")
     assert f"No Dask scheduler answers at {address}" in message
     assert not list(tmp_path.iterdir())
+
+
+def test_a_lost_scheduler_gives_a_message(tmp_path):
+    with scheduler_in(tmp_path) as (scheduler, address):
+        process = started("run", WINE, "--scheduler", address, "--out", tmp_path / "out")
+        assert "no worker yet" in process.stderr.readline()
+        time.sleep(1)
+        scheduler.kill()
+        _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "scheduler was lost" in errors
+    assert "Traceback" not in errors
 
 
 def test_a_worker_killed_midway_changes_nothing(client, gate, tmp_path):
