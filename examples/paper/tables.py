@@ -42,7 +42,8 @@ def read_published(folder: Path, name: str) -> pd.DataFrame:
 
 def markdown(header: list[str], rows: list[list[object]]) -> None:
     for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(map(str, row))} |")
+        cells = (cell.upper() if cell in ("mar", "mcar") else cell for cell in map(str, row))
+        print(f"| {' | '.join(cells)} |".replace("-0.00", "0.00"))
 
 
 def beside(ours: float, theirs: float | None, form: str = ".2f") -> str:
