@@ -43,12 +43,12 @@ def test_the_code_runs(page, tmp_path, monkeypatch):
     shutil.copy(DATA / "wine-missing-0.csv", "wine.csv")
     blocks = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.DOTALL | re.MULTILINE)
     assert blocks
-    session = {"__name__": "__main__"}
+    names = {"__name__": "__main__"}
     for language, code in blocks:
         if named := re.match(r"# (\S+)\n", code):
             Path(named[1]).write_text(code)
         elif language == "python":
-            exec(code, session)
+            exec(code, names)
         elif language == "toml":
             assert code in Path("far-apart/pyproject.toml").read_text()
         else:
