@@ -64,9 +64,10 @@ def _imported(path: str) -> object:
     if module != "__main__" and (parts[0] in sys.stdlib_module_names or "__main__" in parts):
         raise InputError(f"{path!r} is not an estimator class. Give one {_EXAMPLE}.")
     try:
-        if parts[0] == "sklearn" and name == "IterativeImputer":
-            import_module("sklearn.experimental.enable_iterative_imputer")
         home = import_module(module)
+        # Before scikit-learn 1.10 it has to be enabled; from then on, enabling it draws a warning.
+        if parts[0] == "sklearn" and name == "IterativeImputer" and name not in vars(home):
+            import_module("sklearn.experimental.enable_iterative_imputer")
         found = getattr(home, name, None)
     except (Exception, SystemExit) as error:
         raise InputError(f"{module} cannot be imported: {error}. Check the path, or install its package.") from error
