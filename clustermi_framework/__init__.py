@@ -27,10 +27,9 @@ if TYPE_CHECKING:
     from clustermi_framework._base.records import record_note as record_note
     from clustermi_framework._base.records import record_trace as record_trace
     from clustermi_framework._base.records import record_warning as record_warning
+    from clustermi_framework._base.rows import row_groups as row_groups
     from clustermi_framework._base.table import Column as Column
     from clustermi_framework._base.table import Table as Table
-    from clustermi_framework._engine.instability import Instability as Instability
-    from clustermi_framework._engine.pooling import Pooled as Pooled
     from clustermi_framework._methods.hooks import hookimpl as hookimpl
     from clustermi_framework._methods.naming import ByName as ByName
     from clustermi_framework._methods.registry import register as register
@@ -39,6 +38,8 @@ if TYPE_CHECKING:
     from clustermi_framework._methods.stages import ConsensusSolver as ConsensusSolver
     from clustermi_framework._methods.stages import Imputer as Imputer
     from clustermi_framework._methods.stages import InstabilityMetric as InstabilityMetric
+    from clustermi_framework._pipeline.instability import Instability as Instability
+    from clustermi_framework._pipeline.pooling import Pooled as Pooled
     from clustermi_framework._reading.cells import read_cells as read_cells
     from clustermi_framework._spec.run import RunSpec as RunSpec
 
@@ -52,9 +53,10 @@ _HOMES = {
     "_base.kernels": ("kernel",),
     "_base.partitions": ("mirkin_distance", "renumber"),
     "_base.records": ("record_note", "record_trace", "record_warning"),
+    "_base.rows": ("row_groups",),
     "_base.table": ("Column", "Table"),
-    "_engine.instability": ("Instability",),
-    "_engine.pooling": ("Pooled",),
+    "_pipeline.instability": ("Instability",),
+    "_pipeline.pooling": ("Pooled",),
     "_methods.hooks": ("hookimpl",),
     "_methods.naming": ("ByName",),
     "_methods.registry": ("register",),

@@ -5,10 +5,10 @@ import numpy as np
 from clustermi_framework import Column, Table
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.records import Trace
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.assignment import assignment_of
-from clustermi_framework._engine.instability import Instability
-from clustermi_framework._engine.membership import membership
+from clustermi_framework._pipeline.instability import Instability
+from clustermi_framework._pipeline.membership import membership
+from clustermi_framework._results.analysis import Analysis
+from clustermi_framework._results.assignment import assignment_of
 
 AWKWARD_NAMES = (
     "<b>bold</b>",

@@ -11,7 +11,7 @@ import clustermi_framework
 import clustermi_plugins
 from clustermi_framework import ClusterMI, Result, RunSpec
 from clustermi_framework._base import limits
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.simulation import Simulation
 from running import succeeded
 from support import ROOT

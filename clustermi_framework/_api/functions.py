@@ -12,7 +12,7 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job
 from clustermi_framework._jobs.studies import compare_job, simulate_job
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.grid import grid_from
 from clustermi_framework._spec.run import RunSpec, spec_from
 from clustermi_framework._spec.simulation import study_from

@@ -14,12 +14,12 @@ from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.validation import validated
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.assignment import Assignment
-from clustermi_framework._engine.instability import Instability
-from clustermi_framework._engine.overview import in_words, overview
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import predict_job, save_job
+from clustermi_framework._pipeline.instability import Instability
+from clustermi_framework._results.analysis import Analysis
+from clustermi_framework._results.assignment import Assignment
+from clustermi_framework._results.overview import in_words, overview
 from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._storage.run_folder import read_run
 

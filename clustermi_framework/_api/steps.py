@@ -15,16 +15,16 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.partitions import renumber
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import Column, Table, completed
+from clustermi_framework._base.table import Column, Table, completed, with_values
 from clustermi_framework._base.validation import validated
-from clustermi_framework._engine.instability import Instability
-from clustermi_framework._engine.orchestrator import Pipeline
-from clustermi_framework._engine.pooling import Pooled, pool_given
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._jobs.context import Context, dataset_for
 from clustermi_framework._jobs.pooling import single_k
 from clustermi_framework._jobs.runs import impute_job
 from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.instability import Instability
+from clustermi_framework._pipeline.orchestrator import Pipeline
+from clustermi_framework._pipeline.pooling import Pooled, pool_given
 from clustermi_framework._spec.run import RunSpec, settled
 
 
@@ -62,7 +62,7 @@ def impute(
     spec = validated(RunSpec, keys | ({} if k is None else {"k": k}))
     dataset, imputations, summary = impute_job(spec, Context(jobs=jobs), None if path else data)
     warn_of(summary["warnings"])
-    return [_filled(data, dataset, completed(dataset.table, cells)) for cells in imputations]
+    return [_filled(data, dataset, completed(dataset.table, cells).values) for cells in imputations]
 
 
 def pool(partitions: ArrayLike, k: int, *, consensus: Any = "nmf", seed: int | None = None) -> Pooled:
@@ -153,7 +153,8 @@ def _aligned(tables: Sequence[Any], spec: RunSpec) -> tuple[Table, Floats]:
     if len({values.shape for values in each}) > 1 or any(np.isnan(values).any() for values in each):
         raise InputError("The tables must be complete, with the same rows and levels. `impute` makes such tables.")
     values = np.stack(each)
-    return Table(np.where((values == values[0]).all(axis=0), values[0], np.nan), first.table.columns), values
+    agreed = (values == values[0]).all(axis=0)
+    return with_values(first.table, np.where(agreed, values[0], np.nan)), values
 
 
 def _filled(data: Any, dataset: Dataset, values: Floats) -> Any:

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from clustermi_framework._authoring.probes import SHAPES, Probe, probes_of
 from clustermi_framework._authoring.specimens import GROUPS, specimen
-from clustermi_framework._authoring.trials import SHAPES, Trial, trials_of
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import KINDS, Table
+from clustermi_framework._base.table import KINDS, Table, copied
 from clustermi_framework._methods.loading import explained
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.naming import resolve
@@ -52,18 +52,18 @@ def _results(method: Method, given: Table | None) -> Iterator[CheckResult]:
     yield (ran := _outcome("runs", partial(_runs, method, tables[0])))
     if not ran.passed:
         return
-    trials = trials_of(method, tables[0])
-    for name in dict.fromkeys(name for trial in trials for name in trial.rules):
-        yield (obeyed := _outcome(name, partial(_obeys, method, trials, name)))
+    probes = probes_of(method, tables[0])
+    for name in dict.fromkeys(name for probe in probes for name in probe.rules):
+        yield (obeyed := _outcome(name, partial(_obeys, method, probes, name)))
         if name == SHAPES and not obeyed.passed:
             break
-    yield _outcome("inputs not modified", partial(_leaves_inputs, method, trials))
-    yield (repeated := _outcome("same seed, same result", partial(_repeats, method, trials)))
-    yield _outcome("fit for a worker", partial(_travels, method, trials if repeated.passed else []))
+    yield _outcome("inputs not modified", partial(_leaves_inputs, method, probes))
+    yield (repeated := _outcome("same seed, same result", partial(_repeats, method, probes)))
+    yield _outcome("fit for a worker", partial(_travels, method, probes if repeated.passed else []))
     if not getattr(method, "depends_on_k", True) and repeated.passed:
-        yield _outcome("declared depends_on_k", partial(_ignores_k, method, trials[0]))
+        yield _outcome("declared depends_on_k", partial(_ignores_k, method, probes[0]))
     if getattr(method, "takes_missing", False):
-        yield _outcome("declared takes_missing", lambda: _obeys(method, trials_of(method, tables[0], holes=True)))
+        yield _outcome("declared takes_missing", lambda: _obeys(method, probes_of(method, tables[0], holes=True)))
     if tables[1:] and isinstance(method, Imputer | Clusterer | Classifier):
         yield _outcome("declared kinds", partial(_takes_its_kinds, method, tables[1:]))
 
@@ -119,48 +119,45 @@ def _accepted(method: Method, given: Table | None) -> list[Table]:
 
 def _runs(method: Method, table: Table) -> None:
     method.check(table, GROUPS)
-    for trial in trials_of(method, table):
-        _call(method, trial)
+    for probe in probes_of(method, table):
+        _call(method, probe)
 
 
-def _call(method: Method, trial: Trial, arguments: tuple[Any, ...] | None = None, k: int | None = None) -> Any:
-    """The trial's result, always from the same seed, and by default on copies of its arguments."""
-    returned = trial.run(method, *(arguments or _copies(trial)), k or trial.k, np.random.default_rng(0))
+def _call(method: Method, probe: Probe, arguments: tuple[Any, ...] | None = None, k: int | None = None) -> Any:
+    """The probe's result, always from the same seed, and by default on copies of its arguments."""
+    returned = probe.run(method, *(arguments or _copies(probe)), k or probe.k, np.random.default_rng(0))
     return copy.deepcopy(returned)
 
 
-def _copies(trial: Trial) -> tuple[Any, ...]:
-    return tuple(
-        Table(given.values.copy(), given.columns) if isinstance(given, Table) else copy.copy(given)
-        for given in trial.arguments
-    )
+def _copies(probe: Probe) -> tuple[Any, ...]:
+    return tuple(copied(given) if isinstance(given, Table) else copy.copy(given) for given in probe.arguments)
 
 
-def _obeys(method: Method, trials: list[Trial], only: str | None = None) -> None:
-    for trial in trials:
-        if rules := [rule for name, rule in trial.rules.items() if only in (name, None)]:
-            returned = _call(method, trial)
+def _obeys(method: Method, probes: list[Probe], only: str | None = None) -> None:
+    for probe in probes:
+        if rules := [rule for name, rule in probe.rules.items() if only in (name, None)]:
+            returned = _call(method, probe)
             for rule in rules:
                 rule(returned)
 
 
-def _leaves_inputs(method: Method, trials: list[Trial]) -> None:
-    for trial in trials:
-        arguments = _copies(trial)
-        _call(method, trial, arguments)
-        if not _same(arguments, trial.arguments):
+def _leaves_inputs(method: Method, probes: list[Probe]) -> None:
+    for probe in probes:
+        arguments = _copies(probe)
+        _call(method, probe, arguments)
+        if not _same(arguments, probe.arguments):
             raise ContractError("changed an array that it was given. Work on a copy")
 
 
-def _repeats(method: Method, trials: list[Trial]) -> None:
+def _repeats(method: Method, probes: list[Probe]) -> None:
     # Several calls, since a few labels can agree by chance.
-    for trial in trials:
-        first = _call(method, trial)
-        if not all(_same(first, _call(method, trial)) for _ in range(3)):
+    for probe in probes:
+        first = _call(method, probe)
+        if not all(_same(first, _call(method, probe)) for _ in range(3)):
             raise ContractError("gave two results for one seed. Take all randomness from rng, and keep no state")
 
 
-def _travels(method: Method, trials: list[Trial]) -> None:
+def _travels(method: Method, probes: list[Probe]) -> None:
     import cloudpickle
 
     try:
@@ -169,19 +166,19 @@ def _travels(method: Method, trials: list[Trial]) -> None:
         raise ContractError(
             f"cannot be pickled for a worker: {explained(error)} Open files, locks and the like inside the call"
         ) from None
-    if not all(_same(_call(method, trial), _call(arrived, trial)) for trial in trials):
+    if not all(_same(_call(method, probe), _call(arrived, probe)) for probe in probes):
         raise ContractError("gave another result after being pickled for a worker")
 
 
-def _ignores_k(method: Method, trial: Trial) -> None:
-    if not all(_same(_call(method, trial), _call(method, trial, k=k)) for k in (2, GROUPS + 2)):
+def _ignores_k(method: Method, probe: Probe) -> None:
+    if not all(_same(_call(method, probe), _call(method, probe, k=k)) for k in (2, GROUPS + 2)):
         raise ContractError("declares depends_on_k = False, but its result changes with k")
 
 
 def _takes_its_kinds(method: Method, tables: list[Table]) -> None:
     for table in tables:
         try:
-            _obeys(method, trials_of(method, table))
+            _obeys(method, probes_of(method, table))
         except (Exception, SystemExit) as error:
             kinds = ", ".join(dict.fromkeys(column.kind for column in table.columns))
             raise ContractError(

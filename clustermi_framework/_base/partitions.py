@@ -53,12 +53,12 @@ def chance_distance(a: ArrayLike, b: ArrayLike) -> Floats:
 def mirkin_matrices(partitions: Integers) -> tuple[Floats, Floats]:
     """The Mirkin distance and its chance level between every two of m partitions numbered from 0."""
     m, n = partitions.shape
-    size, step = int(partitions.max()) + 1, max(1, _BATCH_LABELS // n)
+    size, batch = int(partitions.max()) + 1, max(1, _BATCH_LABELS // n)
     both = np.empty((m, m))
     for i in range(m):
         spread = partitions[i].astype(np.intp) * size
-        for start in range(i, m, step):
-            others = slice(start, start + step)
+        for start in range(i, m, batch):
+            others = slice(start, start + batch)
             both[i, others] = both[others, i] = _joined(spread + partitions[others])
     own = np.diag(both)
     apart = np.outer(own / n**2, 1 - own / n**2)

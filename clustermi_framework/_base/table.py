@@ -1,13 +1,14 @@
 """The table that imputers see: numbers with holes, and what each column means."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Floats, Mask
+from clustermi_framework._base.arrays import Floats, Integers, Mask
 
 Kind: TypeAlias = Literal["numeric", "ordinal", "binary", "categorical"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -75,11 +76,39 @@ class Table:
         return np.isnan(self.values)
 
 
-def completed(table: Table, cells: Floats) -> Floats:
-    """The table's values with `cells`, in row order, put into the holes."""
+# Every table that comes from another is made by the functions below, so that no field is dropped on the way.
+
+
+def with_values(table: Table, values: Floats) -> Table:
+    """The table with other values in its cells."""
+    return replace(table, values=values)
+
+
+def with_columns(table: Table, columns: Sequence[Column]) -> Table:
+    """The table with its columns described in another way."""
+    return replace(table, columns=tuple(columns))
+
+
+def rows_of(table: Table, rows: Integers | slice) -> Table:
+    return replace(table, values=table.values[rows])
+
+
+def columns_of(table: Table, positions: Sequence[int]) -> Table:
+    if list(positions) == list(range(len(table.columns))):
+        return table
+    return replace(table, values=table.values[:, positions], columns=tuple(table.columns[j] for j in positions))
+
+
+def copied(table: Table) -> Table:
+    """A table that a method may write to."""
+    return replace(table, values=table.values.copy())
+
+
+def completed(table: Table, cells: Floats) -> Table:
+    """The table with `cells`, in row order, put into the holes."""
     values = table.values.copy()
     values[table.missing] = cells
-    return values
+    return with_values(table, values)
 
 
 def clustered(table: Table) -> list[int]:

@@ -35,7 +35,7 @@ def validated(model: type[Model], values: Mapping[str, Any], context: Mapping[st
 
 
 def _faults(model: type[BaseModel], detail: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    path = [str(step) for step in detail["loc"] if not _UNION_BRANCH.fullmatch(str(step))]
+    path = [str(part) for part in detail["loc"] if not _UNION_BRANCH.fullmatch(str(part))]
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, Faults):
         for key, message in cause.faults:
@@ -55,9 +55,9 @@ def _faults(model: type[BaseModel], detail: Mapping[str, Any]) -> Iterator[tuple
 
 
 def _model_at(model: type[BaseModel], path: list[str]) -> type[BaseModel]:
-    for step in path:
-        if step in model.model_fields:
-            model = next(_models_in(model.model_fields[step].annotation), model)
+    for part in path:
+        if part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
     return model
 
 

@@ -14,13 +14,13 @@ from clustermi_framework._cli.flags import (
 )
 from clustermi_framework._cli.shared import say, say_json, warn
 from clustermi_framework._cli.summaries import present, say_data
-from clustermi_framework._engine.overview import overview
-from clustermi_framework._engine.preflight import preflight
 from clustermi_framework._jobs.context import dataset_for
 from clustermi_framework._jobs.pooling import pool_job
 from clustermi_framework._jobs.reports import redraw
 from clustermi_framework._jobs.runs import impute_job, impute_to_file, predict_job, run_job
 from clustermi_framework._jobs.studies import compare_job, simulate_job, table_of_study
+from clustermi_framework._pipeline.preflight import preflight
+from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.grid import grid_from, is_grid
 from clustermi_framework._spec.run import RunSpec, spec_from
 from clustermi_framework._spec.schema import run_schema
@@ -89,7 +89,7 @@ def report(flags: Flags) -> None:
 
 
 def init(flags: Flags) -> None:
-    from clustermi_framework._reading.starter import starter_spec
+    from clustermi_framework._jobs.starter import starter_spec
 
     table: Path = flags["source"]
     out: Path = flags["out"] or Path(table.stem + ".yaml")

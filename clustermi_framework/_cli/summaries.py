@@ -6,7 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._cli.shared import say, say_json, say_table, warn
-from clustermi_framework._engine.overview import in_words
+from clustermi_framework._results.overview import in_words
 
 Summary = Mapping[str, Any]
 

@@ -67,24 +67,24 @@ class Outcome:
     failure: Failure | None = None
 
 
-class _BlamedError(Exception):
+class _UnitError(Exception):
     """Carries a `Failure` out of a unit's function."""
 
 
 @contextmanager
-def blaming(method: Method) -> Iterator[None]:
+def failures_naming(method: Method) -> Iterator[None]:
     """Inside a unit, put whatever goes wrong in the block down to this method."""
     try:
         yield
-    except (MemoryError, _BlamedError):
+    except (MemoryError, _UnitError):
         raise
     except (Exception, SystemExit) as error:
-        raise _BlamedError(_failure(method, error)) from error
+        raise _UnitError(_failure(method, error)) from error
 
 
 @contextmanager
-def consulting(method: Method) -> Iterator[None]:
-    """The same as `blaming`, for a call outside any unit."""
+def errors_naming(method: Method) -> Iterator[None]:
+    """The same as `failures_naming`, for a call outside any unit."""
     try:
         yield
     except Exception as error:
@@ -107,8 +107,8 @@ def execute(unit: Unit, on_step: Callable[[], None] | None = None) -> Outcome:
     try:
         with recording() as records, confined():
             arrays = unit.function(*unit.arguments, random_stream(unit.seed, *unit.identity))
-    except _BlamedError as blamed:
-        return Outcome({}, failure=blamed.args[0])
+    except _UnitError as failed:
+        return Outcome({}, failure=failed.args[0])
     finally:
         _on_step.reset(token)
     return Outcome(arrays, records, time.perf_counter() - start)

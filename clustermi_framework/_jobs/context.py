@@ -13,7 +13,7 @@ from clustermi_framework._execution.remote import connected
 from clustermi_framework._execution.runner import Progress, Runner
 from clustermi_framework._methods.method import files_of
 from clustermi_framework._methods.stages import STAGES
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.run import RunSpec, draw_seed
 from clustermi_framework._storage.destination import Destination, Writer, claimed
 from clustermi_framework._storage.manifest import is_drawn

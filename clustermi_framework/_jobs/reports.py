@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from clustermi_framework._base.errors import InputError
-from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._storage.destination import claimed
 from clustermi_framework._storage.manifest import REPORT_FILES, is_drawn
 from clustermi_framework._storage.run_folder import opened, read_run

@@ -11,21 +11,21 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.validation import validated
-from clustermi_framework._engine import prediction
-from clustermi_framework._engine.analyse import adapted_to, analyse
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.assignment import Assignment, score_against_truth
-from clustermi_framework._engine.convergence import warn_of_poor_convergence
-from clustermi_framework._engine.orchestrator import Pipeline
-from clustermi_framework._engine.overview import overview
-from clustermi_framework._engine.preflight import check_imputer
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._jobs.context import Context, dataset_for, files_read_by, workplace
 from clustermi_framework._jobs.reports import draw
+from clustermi_framework._jobs.whole_run import adapted_to, analyse
 from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.stages import Classifier
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
+from clustermi_framework._pipeline.orchestrator import Pipeline
+from clustermi_framework._pipeline.preflight import check_imputer
+from clustermi_framework._prediction import new_rows
+from clustermi_framework._results.analysis import Analysis
+from clustermi_framework._results.assignment import Assignment, score_against_truth
+from clustermi_framework._results.overview import overview
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.run import RunSpec, candidates, settled
 from clustermi_framework._spec.text import dump_yaml
 from clustermi_framework._storage.csv_files import write_csv
@@ -115,7 +115,7 @@ def predict_job(
             raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
     with workplace(context, LABEL_FILES) as place:
         with recording() as records, confined():
-            assignment = prediction.predict(
+            assignment = new_rows.predict(
                 analysis, classifier, new, analysis.settings["seed"] if seed is None else seed
             )
         ari = score_against_truth(new, assignment.labels)

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.table import Column, Table
-from clustermi_framework._reading.columns import Coded
-from clustermi_framework._reading.formats import read_sheet
-from clustermi_framework._reading.levels import found_levels
-from clustermi_framework._reading.matching import code_like
-from clustermi_framework._reading.options import DataSpec
-from clustermi_framework._reading.parsing import Parser
+from clustermi_framework._reading.columns.fitted import code_like
+from clustermi_framework._reading.columns.kinds import Coded
+from clustermi_framework._reading.columns.levels import found_levels
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.columns.roles import table_of
+from clustermi_framework._reading.files.formats import read_sheet
 from clustermi_framework._reading.sheet import Cells, Sheet
-from clustermi_framework._reading.survey import table_of
+from clustermi_framework._spec.data import DataSpec
 
 
 def read_cells(path: str | os.PathLike[str], like: Sequence[Column] = ()) -> Table:

@@ -13,34 +13,34 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.table import Column, Table
-from clustermi_framework._reading.formats import read_sheet
-from clustermi_framework._reading.frames import sheet_from
-from clustermi_framework._reading.matching import columns_like, described_in, require_columns
-from clustermi_framework._reading.options import DIALECT, DataSpec
-from clustermi_framework._reading.parsing import Parser
+from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of, warn_of_codes
+from clustermi_framework._reading.files.formats import read_sheet
+from clustermi_framework._reading.files.frames import sheet_from
 from clustermi_framework._reading.sheet import Sheet
-from clustermi_framework._reading.survey import Survey, as_in, assembled, survey, table_of, warn_of_codes
+from clustermi_framework._spec.data import DIALECT, DataSpec
 
 
 def read_dataset(spec: DataSpec) -> Dataset:
     """The table in the spec's file."""
-    return survey_file(spec).dataset
+    return read_file(spec).dataset
 
 
-def survey_file(spec: DataSpec) -> Survey:
+def read_file(spec: DataSpec) -> Reading:
     """The table in the spec's file, with all that was inferred about it."""
     if spec.path is None:
         raise InputError("The spec names no table. Give its file as `data.path`.")
     with recording() as records:
         sheet, sha256 = read_sheet(spec.path, spec)
-        found = survey(sheet, spec, sha256)
+        found = read_columns(sheet, spec, sha256)
     return replace(found, dataset=replace(found.dataset, warnings=tuple(records.warnings)))
 
 
 def dataset_from(data: Any, spec: DataSpec) -> Dataset:
     """The table in an array, a list of rows, or a pandas or polars frame. Its hash is that of the coded table."""
     with recording() as records:
-        dataset = survey(sheet_from(data), spec, "").dataset
+        dataset = read_columns(sheet_from(data), spec, "").dataset
     return replace(dataset, sha256=_digest(dataset.table), warnings=tuple(records.warnings))
 
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from clustermi_framework._base.errors import InputError, counted, suggest
 from clustermi_framework._base.records import record_warning, recording
-from clustermi_framework._reading import judging
-from clustermi_framework._reading.formats import read_sheet
-from clustermi_framework._reading.options import DataSpec
-from clustermi_framework._reading.parsing import Parsed, Parser
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.parsing import Parsed, Parser
+from clustermi_framework._reading.columns.roles import ids_of
+from clustermi_framework._reading.files.formats import read_sheet
 from clustermi_framework._reading.sheet import Cells, Coder, Sheet
-from clustermi_framework._reading.survey import ids_of
+from clustermi_framework._spec.data import DataSpec
 
 
 class Partitions(NamedTuple):
@@ -41,7 +41,7 @@ def read_partitions(path: Path, spec: DataSpec) -> Partitions:
         columns = [parser(cells) for cells in sheet.columns if cells not in others]
         identifiers = [parsed.cells for parsed in columns if _is_identifier(parsed, sheet.n)]
         for cells in identifiers:
-            if not judging.is_row_names(cells.name):
+            if not screening.is_row_names(cells.name):
                 record_warning(f"Column {cells.name!r} has a different value in every row, so it is no partition.")
         columns = [parsed for parsed in columns if parsed.cells not in identifiers]
         if not columns:
@@ -49,7 +49,7 @@ def read_partitions(path: Path, spec: DataSpec) -> Partitions:
         partitions = np.empty((len(columns), sheet.n), dtype=np.int32)
         for position, parsed in enumerate(columns):
             partitions[position] = _labels(parsed, sheet)
-        ids = ids or min(identifiers, key=lambda cells: judging.is_row_names(cells.name), default=None)
+        ids = ids or min(identifiers, key=lambda cells: screening.is_row_names(cells.name), default=None)
         texts = ids_of(ids) if ids else None
     return Partitions(partitions, ids.name if ids else None, texts, tuple(records.warnings), sha256)
 
@@ -64,7 +64,7 @@ def _named(sheet: Sheet, name: str) -> Cells:
 def _is_identifier(parsed: Parsed, n: int) -> bool:
     """A partition of a few rows into singletons is conceivable, unless its name says otherwise."""
     different = len(parsed.distinct) + len(set(parsed.words.values()))
-    return different == n and (n > 5 or judging.is_id_name(parsed.cells.name))
+    return different == n and (n > 5 or screening.is_id_name(parsed.cells.name))
 
 
 def _labels(parsed: Parsed, sheet: Sheet) -> NDArray[np.int32]:

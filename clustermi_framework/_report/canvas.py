@@ -99,23 +99,23 @@ def title(axes: Axes, text: str, rise: float = 0.14) -> None:
     write(axes, 0, 1, text, "left", on="axes", shift=(0, rise), bold=True)
 
 
-def x_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, grid: bool = False) -> None:
+def x_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, gridlines: bool = False) -> None:
     """Labels below the axes; by default, at round numbers."""
     ticks = round_ticks(*axes.get_xlim()) if ticks is None else ticks
     for at, text in ticks.items():
         write(axes, at, 0, text, on="x", shift=(0, -0.13), size=SMALL, colour=MUTED)
-    if grid:
+    if gridlines:
         lines(axes, [[(at, 0), (at, 1)] for at in ticks], RULE, transform=axes.get_xaxis_transform(), zorder=0)
     if label:
         write(axes, 0.5, 0, label, on="axes", shift=(0, -0.35 if ticks else -0.16))
 
 
-def y_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, grid: bool = True) -> None:
+def y_axis(axes: Axes, label: str, ticks: Ticks | None = None, *, gridlines: bool = True) -> None:
     """Labels left of the axes; by default, at round numbers and with a grid."""
     ticks = round_ticks(*axes.get_ylim()) if ticks is None else ticks
     for at, text in ticks.items():
         write(axes, 0, at, text, "right", on="y", shift=(-0.06, 0), size=SMALL, colour=MUTED)
-    if grid:
+    if gridlines:
         lines(axes, [[(0, at), (1, at)] for at in ticks], RULE, transform=axes.get_yaxis_transform(), zorder=0)
     if label:
         beside = max((width_of(text, SMALL) for text in ticks.values()), default=0)

@@ -91,7 +91,7 @@ def factor_map(digest: Digest) -> Figure:
     names = [
         f"{found.method} axis {a} ({percent(share)} of the variance)" for a, share in enumerate(found.shares[:2], 1)
     ]
-    c.x_axis(axes, names[0] if names else "No column varies", grid=True)
+    c.x_axis(axes, names[0] if names else "No column varies", gridlines=True)
     c.y_axis(axes, "Spread at random" if flat else names[1], {} if flat else None)
     c.key(axes, entries, 0.2 + above)
     return figure
@@ -132,7 +132,7 @@ def truth(digest: Digest) -> Figure:
     fills = [colour_of(cluster) for cluster in j.tolist()]
     c.boxes(axes, (stops - counts)[y, j], stops[y, j], y - 0.36, y + 0.36, fills, edgecolors="white", linewidths=0.6)
     c.name_rows(axes, names)
-    c.x_axis(axes, "Rows of each known group", c.round_ticks(0, top, whole=True), grid=True)
+    c.x_axis(axes, "Rows of each known group", c.round_ticks(0, top, whole=True), gridlines=True)
     c.key(axes, entries, 0.2 + above, width)
     return figure
 

@@ -32,7 +32,7 @@ def ranking(rows: Rows, ranked_by: str) -> Figure:
         if measure == "total":
             c.boxes(axes, values - between, values, y - 0.32, y + 0.32, LIGHT)
             c.key(axes, [("Within", c.swatch(DARK)), ("Between", c.swatch(LIGHT))], 0.2)
-        c.x_axis(axes, _LABELS[measure], c.round_ticks(*span, 3), grid=True)
+        c.x_axis(axes, _LABELS[measure], c.round_ticks(*span, 3), gridlines=True)
         c.name_rows(axes, [] if place else names)
     return figure
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from clustermi_framework._base.arrays import Floats
-from clustermi_framework._engine.convergence import Diagnosis
+from clustermi_framework._pipeline.convergence import Diagnosis
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import number_clusters
 from clustermi_framework._report.lettering import INK, MUTED, fitted, width_of
@@ -143,7 +143,7 @@ def overimputation(digest: Digest) -> Figure:
     c.boxes(axes, np.maximum(expected - margin, 0), np.minimum(expected + margin, 1), y - 0.28, y + 0.28, LIGHT)
     c.curve(axes, observed, y, INK, "o", 5.5, linestyle="none")
     c.name_rows(axes, names)
-    c.x_axis(axes, "Hidden cells recovered", c.percent_ticks(low, 1), grid=True)
+    c.x_axis(axes, "Hidden cells recovered", c.percent_ticks(low, 1), gridlines=True)
     dot = {"colour": INK, "marker": "o", "linestyle": "none"}
     c.key(axes, [("Found", dot), ("Expected of a well-calibrated imputer", c.swatch(LIGHT))], 0.2)
     return figure

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from clustermi_framework._base.errors import counted
-from clustermi_framework._engine.convergence import AUTOCORRELATION_LIMIT, R_HAT_LIMIT, Diagnosis
+from clustermi_framework._pipeline.convergence import AUTOCORRELATION_LIMIT, R_HAT_LIMIT, Diagnosis
 from clustermi_framework._report import imputation_figures as figures
 from clustermi_framework._report.page import Cell, Hint, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import decimal, named, of_so_many, percent

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from clustermi_framework._engine.overview import in_words, overview
 from clustermi_framework._report.certainty_figures import STABLE
 from clustermi_framework._report.certainty_section import certainty_section, structure_section
 from clustermi_framework._report.cluster_section import cluster_section
@@ -10,6 +9,7 @@ from clustermi_framework._report.imputation_section import imputation_section
 from clustermi_framework._report.methods_section import methods_section
 from clustermi_framework._report.page import Page
 from clustermi_framework._report.wording import decimal, named, percent, series
+from clustermi_framework._results.overview import in_words, overview
 from clustermi_framework._statistics.digest import SURE, Digest
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from clustermi_framework._base.errors import counted
-from clustermi_framework._engine.overview import in_words
 from clustermi_framework._report import comparison_figures
 from clustermi_framework._report import study_figures as figures
 from clustermi_framework._report.methods_section import PAPER, settings_table
 from clustermi_framework._report.page import Cell, Listing, Page, Part, Picture, Section
 from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent, series
+from clustermi_framework._results.overview import in_words
 from clustermi_framework._studies.comparison import Comparison
 from clustermi_framework._studies.study import Study
 

@@ -14,7 +14,7 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import Faults, Model, validated
 from clustermi_framework._methods.naming import ByName, resolve
 from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.text import read_mapping
 
 SPEC_VERSION = 1
@@ -126,6 +126,11 @@ def spec_from(model: type[Model], values: Mapping[str, Any], file: Path | None) 
 def candidates(spec: RunSpec) -> tuple[int, ...]:
     """The values of k to try, rising."""
     return spec.k if isinstance(spec.k, tuple) else (spec.k,)
+
+
+def ks_to_fit(spec: RunSpec) -> tuple[int, ...]:
+    """The candidates that need a fit of their own. A clusterer that ignores k needs only one."""
+    return candidates(spec) if spec.clusterer.depends_on_k else candidates(spec)[:1]
 
 
 def classifier_of(spec: RunSpec) -> Classifier:

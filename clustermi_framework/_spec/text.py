@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
+from clustermi_framework._base.decoding import decoded, evident_encoding, file_bytes
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.limits import MAX_SPEC_BYTES, MAX_SPEC_DEPTH, MAX_SPEC_VALUES
-from clustermi_framework._reading.decoding import decoded, evident_encoding, file_bytes
 
 _TAG = "tag:yaml.org,2002:"
 # Narrower than YAML 1.1, which takes no and on for booleans, 007 for octal and 1:30 for 90.

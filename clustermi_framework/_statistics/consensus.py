@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.sampling import by_cluster, sample_rows
 
 _MATRIX_ROWS = 400

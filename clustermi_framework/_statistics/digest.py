@@ -7,8 +7,8 @@ import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.partitions import contingency
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.convergence import Diagnosis, diagnoses
+from clustermi_framework._pipeline.convergence import Diagnosis, diagnoses
+from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.consensus import Movement, consensus_matrix, movement
 from clustermi_framework._statistics.draws import by_column
 from clustermi_framework._statistics.factors import FactorMap, factor_map

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.table import Column, Table, clustered, completed
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.encoding import encode, origins
+from clustermi_framework._base.table import Column, Table, clustered, completed, rows_of, with_values
+from clustermi_framework._pipeline.coordinates import origins
+from clustermi_framework._pipeline.encoding import Encoder
+from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.sampling import sample_rows
 
 _MOST_ROWS = 3_000
@@ -35,12 +36,14 @@ def factor_map(analysis: Analysis) -> FactorMap:
     width = len(origins(table.columns))
     rows = sample_rows(analysis.assignment.labels, int(np.clip(_MOST_CELLS // width, 300, _MOST_ROWS)))
     kept = np.repeat(np.isin(np.arange(len(table.values)), rows), table.missing.sum(axis=1))
-    part, cells = Table(table.values[rows], table.columns), analysis.cells[: max(1, _BUDGET // (len(rows) * width))]
+    part = rows_of(table, rows)
+    cells = analysis.cells[: max(1, _BUDGET // (len(rows) * width))]
+    encoder = Encoder(analysis.settings["scale"])
     X = np.zeros((len(rows), width))
     for drawn in cells:
-        values = completed(part, drawn[kept])
+        values = completed(part, drawn[kept]).values
         values[:, np.isnan(values).all(axis=0)] = 0
-        X += np.nan_to_num(encode(values, table.columns, analysis.settings["scale"])[0]) / len(cells)
+        X += np.nan_to_num(encoder.fit(with_values(part, values)).X) / len(cells)
     return _decomposed(X, table, rows, analysis.settings["scale"])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.table import Column
-from clustermi_framework._engine.analysis import Analysis
+from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.draws import Drawn, by_column
 from clustermi_framework._statistics.rubin import PooledEstimate, rubins_rules
 

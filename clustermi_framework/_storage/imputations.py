@@ -25,7 +25,7 @@ def write_long(dataset: Dataset, imputations: Sequence[Floats], path: Path) -> N
 
     def blocks() -> Iterator[list[Any]]:
         for number, cells in enumerate([None, *imputations]):
-            values = table.values if cells is None else completed(table, cells)
+            values = table.values if cells is None else completed(table, cells).values
             own = [_as_written(values[:, j], column) for j, column in enumerate(table.columns)]
             yield [np.full(n, number), np.arange(1, n + 1), *carried.values(), *own]
 

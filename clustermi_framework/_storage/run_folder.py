@@ -13,10 +13,10 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import Trace
 from clustermi_framework._base.table import Column, Table
-from clustermi_framework._engine.analysis import Analysis
-from clustermi_framework._engine.assignment import assignment_of, with_ids
-from clustermi_framework._engine.instability import Instability
-from clustermi_framework._engine.overview import overview
+from clustermi_framework._pipeline.instability import Instability
+from clustermi_framework._results.analysis import Analysis
+from clustermi_framework._results.assignment import assignment_of, with_ids
+from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.atomic import finish_merge
 from clustermi_framework._storage.csv_files import write_csv

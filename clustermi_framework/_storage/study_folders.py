@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from clustermi_framework._base.dataset import Dataset
-from clustermi_framework._engine.assignment import with_ids
 from clustermi_framework._execution.fingerprints import versions
+from clustermi_framework._results.assignment import with_ids
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.csv_files import write_csv, write_rows
 from clustermi_framework._storage.manifest import REPORT_FILES, write_json

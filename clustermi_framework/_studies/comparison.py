@@ -11,13 +11,13 @@ from clustermi_framework._base.arrays import Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import listing
 from clustermi_framework._base.partitions import adjusted_rand_index
-from clustermi_framework._engine.assignment import score_against_truth
-from clustermi_framework._engine.overview import overview
-from clustermi_framework._engine.preflight import has_holes
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._methods.naming import written
+from clustermi_framework._pipeline.preflight import has_holes
+from clustermi_framework._results.assignment import score_against_truth
+from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.grid import Combination, Grid
-from clustermi_framework._studies.trial import Trial, attempt
+from clustermi_framework._studies.attempt import Attempt, attempted
 
 _CAVEATS = {
     "B = 0 by construction": "a single imputation, or none, has B = 0 by construction and only looks more stable",
@@ -47,45 +47,47 @@ class Comparison:
 
 def run_comparison(dataset: Dataset, grid: Grid, runner: Runner) -> Comparison:
     """Run a seeded grid. The runner should remember its units, which is all that sharing work takes."""
-    combinations, trials = grid.combinations(), {}
+    combinations, attempts = grid.combinations(), {}
     for number, combination in enumerate(combinations, 1):
         runner.prefix = f"{number}/{len(combinations)} "
-        trials[combination.name] = attempt(dataset.table, combination.spec, runner)
-    if all(trial.error for trial in trials.values()):
-        errors = [trial.error for trial in trials.values() if trial.error]
+        attempts[combination.name] = attempted(dataset.table, combination.spec, runner)
+    if all(attempt.error for attempt in attempts.values()):
+        errors = [attempt.error for attempt in attempts.values() if attempt.error]
         raise type(errors[0])("\n".join(["Every combination failed.", *dict.fromkeys(map(str, errors))]))
-    rows = _ranked([_row(dataset, c, trials[c.name], combinations) for c in combinations], grid.base.choose_k)
-    labels = {name: found for row in rows if (found := trials[name := row["combination"]].labels) is not None}
+    rows = _ranked([_row(dataset, c, attempts[c.name], combinations) for c in combinations], grid.base.choose_k)
+    labels = {name: found for row in rows if (found := attempts[name := row["combination"]].labels) is not None}
     return Comparison(
         rows=rows,
         ranked_by=grid.base.choose_k,
         agreement=_agreement(labels),
-        by_k={name: [asdict(entry) for entry in trials[name].by_k] for name in labels},
+        by_k={name: [asdict(entry) for entry in attempts[name].by_k] for name in labels},
         data=overview(dataset),
-        warnings=[*dataset.warnings, *_unfairness(rows), *_gathered(trials, "warnings")],
-        notes=_gathered(trials, "notes"),
+        warnings=[*dataset.warnings, *_unfairness(rows), *_gathered(attempts, "warnings")],
+        notes=_gathered(attempts, "notes"),
         settings=grid.settings(),
         labels=labels,
     )
 
 
-def _row(dataset: Dataset, combination: Combination, trial: Trial, all_of: list[Combination]) -> dict[str, Any]:
-    ari = None if trial.labels is None else score_against_truth(dataset, trial.labels)
+def _row(dataset: Dataset, combination: Combination, attempt: Attempt, all_of: list[Combination]) -> dict[str, Any]:
+    ari = None if attempt.labels is None else score_against_truth(dataset, attempt.labels)
     first = next((other for other in all_of if other.spec.instability.pairs), combination)
     applies = (
-        trial.tables == 1 and has_holes(dataset.table),
+        attempt.tables == 1 and has_holes(dataset.table),
         not combination.spec.instability.pairs,
         _metric(combination) != _metric(first),
     )
-    caveat = None if trial.error else next((text for text, holds in zip(_CAVEATS, applies, strict=True) if holds), None)
+    caveat = (
+        None if attempt.error else next((text for text, holds in zip(_CAVEATS, applies, strict=True) if holds), None)
+    )
     extras = {
-        "m": trial.tables or None,
+        "m": attempt.tables or None,
         "rank": None,
         "caveat": caveat,
-        "warnings": len(trial.records.warnings),
+        "warnings": len(attempt.records.warnings),
         "combination": combination.name,
     }
-    return {**combination.labels, **trial.measures(), "ari": ari, **trial.ending(), **extras}
+    return {**combination.labels, **attempt.measures(), "ari": ari, **attempt.ending(), **extras}
 
 
 def _metric(combination: Combination) -> dict[str, Any]:
@@ -113,13 +115,15 @@ def _unfairness(rows: list[dict[str, Any]]) -> list[str]:
     ]
 
 
-def _gathered(trials: Mapping[str, Trial], kind: str) -> list[str]:
+def _gathered(attempts: Mapping[str, Attempt], kind: str) -> list[str]:
     """Each message once, with the combinations that it concerns unless it concerns them all."""
     concerned = defaultdict(list)
-    for name, trial in trials.items():
-        for message in getattr(trial.records, kind):
+    for name, attempt in attempts.items():
+        for message in getattr(attempt.records, kind):
             concerned[message].append(name)
-    return [text if len(names) == len(trials) else f"{listing(names, 3)}: {text}" for text, names in concerned.items()]
+    return [
+        text if len(names) == len(attempts) else f"{listing(names, 3)}: {text}" for text, names in concerned.items()
+    ]
 
 
 def _agreement(labels: Mapping[str, Integers]) -> dict[str, dict[str, float]]:

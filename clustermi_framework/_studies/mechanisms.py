@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.table import Table, clustered
-from clustermi_framework._engine.holes import without_cells
+from clustermi_framework._checks.holes import without_cells
 
 
 def amputated(table: Table, mechanism: str, share: float, driver: int, standard: bool, rng: Generator) -> Table:

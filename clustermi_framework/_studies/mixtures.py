@@ -33,8 +33,8 @@ class Mixture:
 
     def bayes(self, values: Floats) -> Integers:
         """The most probable group of each row, given its observed cells and the true parameters."""
-        step = max(1, _BLOCK_NUMBERS // self.covariances.size)
-        return np.concatenate([self._bayes(values[start : start + step]) for start in range(0, len(values), step)])
+        batch = max(1, _BLOCK_NUMBERS // self.covariances.size)
+        return np.concatenate([self._bayes(values[start : start + batch]) for start in range(0, len(values), batch)])
 
     def _bayes(self, values: Floats) -> Integers:
         # With the identity in a missing cell's row and column and a residual of 0 there, the cell drops out.

@@ -6,9 +6,9 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._base.memory import require_memory
 from clustermi_framework._base.table import Table
-from clustermi_framework._engine.preflight import preflight
 from clustermi_framework._execution.units import random_stream
 from clustermi_framework._methods.method import files_of
+from clustermi_framework._pipeline.preflight import preflight
 from clustermi_framework._spec.grid import Combination
 from clustermi_framework._spec.simulation import Simulation, StudySpec
 from clustermi_framework._studies.mechanisms import amputated

@@ -12,16 +12,16 @@ from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.partitions import adjusted_rand_index
 from clustermi_framework._base.records import Records
 from clustermi_framework._base.table import Table
-from clustermi_framework._engine.instability import least_unstable
-from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, random_stream
 from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._pipeline.instability import least_unstable
+from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._spec.grid import Combination
 from clustermi_framework._spec.simulation import Simulation
+from clustermi_framework._studies.attempt import Attempt, attempted
 from clustermi_framework._studies.mechanisms import amputated
 from clustermi_framework._studies.mixtures import mixture_of
-from clustermi_framework._studies.trial import Trial, attempt
 
 BAYES = "bayes"
 
@@ -55,34 +55,34 @@ def run_replicate(
     standard = simulation.design == "paper" and driver < 5
     table = amputated(full, scenario["mechanism"], scenario["missing"], driver, standard, rng)
 
-    trials: list[tuple[Combination, Trial]] = []
+    attempts: list[tuple[Combination, Attempt]] = []
     for data, group in ((table, combinations), (full, baselines)):
-        trials += [(each, attempt(data, each.spec.model_copy(update={"seed": run_seed}), runner)) for each in group]
+        attempts += [(each, attempted(data, each.spec.model_copy(update={"seed": run_seed}), runner)) for each in group]
     # The plain baseline of a clusterer is listed before its bagged one, and so wins here.
-    on_full = {each.labels["clusterer"]: trial.labels for each, trial in reversed(trials[len(combinations) :])}
+    on_full = {each.labels["clusterer"]: attempt.labels for each, attempt in reversed(attempts[len(combinations) :])}
     rows = [
-        _row(each.name, each.labels, each.spec.m, trial, truth, on_full.get(each.labels["clusterer"]))
-        for each, trial in trials
+        _row(each.name, each.labels, each.spec.m, attempt, truth, on_full.get(each.labels["clusterer"]))
+        for each, attempt in attempts
     ]
     for row in rows[len(combinations) :]:
         row["m"] = None
     if own is None and BAYES in simulation.baselines:
-        ceiling = Trial(Records(), 0.0, labels=mixture.bayes(table.values))
+        ceiling = Attempt(Records(), 0.0, labels=mixture.bayes(table.values))
         rows.append(_row(BAYES, dict.fromkeys(STAGES), None, ceiling, truth, None))
-    warnings = [f"{each.name}: {text}" for each, trial in trials for text in trial.records.warnings]
-    notes = list(dict.fromkeys(text for _, trial in trials for text in trial.records.notes))
+    warnings = [f"{each.name}: {text}" for each, attempt in attempts for text in attempt.records.warnings]
+    notes = list(dict.fromkeys(text for _, attempt in attempts for text in attempt.records.notes))
     return {"json": np.frombuffer(json.dumps([rows, warnings, notes]).encode(), dtype=np.uint8)}
 
 
 def _row(
-    name: str, labels: Mapping[str, Any], m: int | None, trial: Trial, truth: Floats | None, full: Integers | None
+    name: str, labels: Mapping[str, Any], m: int | None, attempt: Attempt, truth: Floats | None, full: Integers | None
 ) -> dict[str, Any]:
     chosen = {
-        f"k_{rule}": least_unstable(trial.by_k, rule).k if len(trial.by_k) > 1 else None
+        f"k_{rule}": least_unstable(attempt.by_k, rule).k if len(attempt.by_k) > 1 else None
         for rule in ("total", "corrected")
     }
-    scores = {"ari": _agreement(trial.labels, truth), "ari_full": _agreement(trial.labels, full)}
-    return {"combination": name, **labels, "m": m, **trial.measures(), **chosen, **scores, **trial.ending()}
+    scores = {"ari": _agreement(attempt.labels, truth), "ari_full": _agreement(attempt.labels, full)}
+    return {"combination": name, **labels, "m": m, **attempt.measures(), **chosen, **scores, **attempt.ending()}
 
 
 def _agreement(labels: Integers | None, other: Floats | Integers | None) -> float | None:

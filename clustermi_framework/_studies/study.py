@@ -11,12 +11,12 @@ import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import PluginError
-from clustermi_framework._engine.work import Stream
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Unit
 from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.stages import STAGES, Clusterer, InstabilityMetric
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._pipeline.streams import Stream
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.grid import Combination, Grid
 from clustermi_framework._spec.run import candidates, settled
 from clustermi_framework._spec.simulation import Simulation, StudySpec

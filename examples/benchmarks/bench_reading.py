@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from clustermi_framework._reading.dataset import read_dataset
-from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.partitions import read_partitions
+from clustermi_framework._spec.data import DataSpec
 
 
 def main() -> None:

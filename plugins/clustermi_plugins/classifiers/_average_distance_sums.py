@@ -19,9 +19,9 @@ def by_pairs(X: Floats, counts: Integers, labels: Integers, X_new: Floats, metri
     members = csr_array((copies, (clusters, rows)), shape=(len(counts) * k, len(X)))
     sizes = np.bincount(clusters, copies, len(counts) * k).astype(np.float64).reshape(-1, k)
     carried = np.empty((len(counts), len(X_new)), dtype=np.int32)
-    step = max(_BLOCK_CELLS // max(members.shape), 1)
-    for start in range(0, len(X_new), step):
-        block = slice(start, start + step)
+    batch = max(_BLOCK_CELLS // max(members.shape), 1)
+    for start in range(0, len(X_new), batch):
+        block = slice(start, start + batch)
         sums = members @ cdist(X, X_new[block], metric)
         carried[:, block] = _least_average(sums.reshape(len(counts), k, -1), sizes)
     return carried

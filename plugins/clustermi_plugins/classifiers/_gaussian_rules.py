@@ -3,7 +3,7 @@
 import numpy as np
 
 from clustermi_framework import Floats, Integers, kernel
-from clustermi_plugins.classifiers._gaussian_kernels import (
+from clustermi_plugins._numerics.gaussians import (
     FULL,
     TIED,
     Gaussians,

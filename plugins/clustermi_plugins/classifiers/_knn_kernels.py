@@ -20,9 +20,9 @@ def votes_of_neighbours(
     waiting, length = np.arange(len(X_new)), 2 * neighbours + (1 if counts.all() else 12)
     while waiting.size:
         length = min(length, len(X))
-        step = max(_BLOCK_CELLS // length, 1)
-        for start in range(0, len(waiting), step):
-            block = waiting[start : start + step]
+        batch = max(_BLOCK_CELLS // length, 1)
+        for start in range(0, len(waiting), batch):
+            block = waiting[start : start + batch]
             distances, rows = (found.reshape(-1, length) for found in tree.query(X_new[block], length, p=power))
             winners[block] = _vote_all(distances, rows, counts, labels, neighbours, k)
         waiting, length = waiting[(winners[waiting] == _UNDECIDED).any(axis=1)], 8 * length

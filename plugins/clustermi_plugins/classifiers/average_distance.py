@@ -5,7 +5,8 @@ follow, column by column, from running totals over the sorted values.
 """
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins._distances import METRICS, DistanceClassifier
+from clustermi_plugins._numerics.distances import METRICS
+from clustermi_plugins.classifiers._by_distance import DistanceClassifier
 
 # From about this many rows, running totals for each sample cost less than one pass over all pairs.
 _MANY_ROWS = 5_000

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins._distances import DistanceClassifier, distinct_rows
+from clustermi_plugins._numerics.rows import distinct_rows
+from clustermi_plugins.classifiers._by_distance import DistanceClassifier
 
 
 class KNN(DistanceClassifier):

@@ -36,10 +36,10 @@ def agglomerate(distances: Floats, weights: Floats, k: int, linkage: int, beta: 
         _find_neighbour(between, alive, i, neighbour, bound)
 
     heights = np.empty(max(n - k, 0))
-    for step in range(len(heights)):
-        remaining = alive[: n - step]
+    for merge in range(len(heights)):
+        remaining = alive[: n - merge]
         a, b = _nearest_pair(between, remaining, parent, neighbour, bound)
-        heights[step] = np.sqrt(bound[a]) if linkage == WARD else bound[a]
+        heights[merge] = np.sqrt(bound[a]) if linkage == WARD else bound[a]
         _join(between, remaining, a, b, sizes, neighbour, bound, linkage, beta)
         parent[b] = a
 

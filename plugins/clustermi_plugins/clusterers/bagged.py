@@ -13,8 +13,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field, TypeAdapter
 
-from clustermi_framework import ByName, Classifier, ConsensusSolver, Floats, InputError, Integers, record_note
-from clustermi_plugins.clusterers._rows import distinct_rows, row_identities
+from clustermi_framework import (
+    ByName,
+    Classifier,
+    ConsensusSolver,
+    Floats,
+    InputError,
+    Integers,
+    record_note,
+    row_groups,
+)
+from clustermi_plugins._numerics.rows import count_distinct
 from clustermi_plugins.clusterers._wrapping import Wrapper
 
 
@@ -72,12 +81,12 @@ def _classifiers() -> TypeAdapter[Classifier]:
 
 def _bootstrap(X: Floats, samples: int, k: int, rng: Generator) -> Integers:
     """Counts of bootstrap samples. One with fewer than k distinct rows is given more, at random."""
-    n, identities = len(X), row_identities(X)
+    n, groups = len(X), row_groups(X)
     counts = np.array([np.bincount(rng.integers(n, size=n), minlength=n) for _ in range(samples)], dtype=np.int32)
-    lacking = k - distinct_rows(identities, counts)
+    lacking = k - count_distinct(groups, counts)
     for sample in np.flatnonzero(lacking > 0):
         record_note("Some of bagged's samples had fewer distinct rows than k, and were given more at random.")
-        kinds, rows = np.unique(identities, return_index=True)
-        absent = rows[~np.isin(kinds, identities[counts[sample] > 0])]
+        kinds, rows = np.unique(groups, return_index=True)
+        absent = rows[~np.isin(kinds, groups[counts[sample] > 0])]
         counts[sample, rng.permutation(absent)[: lacking[sample]]] = 1
     return counts

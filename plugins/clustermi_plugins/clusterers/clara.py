@@ -12,7 +12,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins._distances import METRICS, DistanceClusterer, distinct_rows, unit_of
+from clustermi_plugins._numerics.distances import METRICS, unit_of
+from clustermi_plugins._numerics.rows import distinct_rows
+from clustermi_plugins.clusterers._weighted import DistanceClusterer
 from clustermi_plugins.clusterers.pam import PAM
 
 

@@ -11,7 +11,8 @@ from numpy.random import Generator
 from pydantic import Field
 
 from clustermi_framework import Floats, Integers, record_warning
-from clustermi_plugins._distances import WeightedClusterer, unit_of
+from clustermi_plugins._numerics.distances import unit_of
+from clustermi_plugins.clusterers._weighted import WeightedClusterer
 
 # Centres this much closer together than the rows are, in mean square, have all run to the overall mean.
 _COLLAPSED = 1e-4

@@ -9,9 +9,9 @@ With fewer than k distinct complete rows there is nothing to cluster, and the ro
 import numpy as np
 from numpy.random import Generator
 
-from clustermi_framework import Floats, Integers, Mask, record_warning, renumber
+from clustermi_framework import Floats, Integers, Mask, record_warning, renumber, row_groups
+from clustermi_plugins._numerics.rows import count_distinct
 from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
-from clustermi_plugins.clusterers._rows import distinct_rows, row_identities
 from clustermi_plugins.clusterers._wrapping import Wrapper
 
 _REMEDY = "Impute the missing cells, with imputer 'jm-dp' for example, in place of clusterer 'complete-case'."
@@ -33,7 +33,7 @@ class CompleteCase(Wrapper):
 
     def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
         complete = np.isnan(X).sum(axis=1) == 0
-        if row_identities(X[complete]).max(initial=-1) + 1 < k:
+        if row_groups(X[complete]).max(initial=-1) + 1 < k:
             record_warning(
                 f"THE CLUSTERS FOR k = {k} ARE RANDOM: the table has fewer than {k} distinct complete rows. {_REMEDY}"
             )
@@ -45,7 +45,7 @@ class CompleteCase(Wrapper):
 
     def cluster_samples(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
         complete = np.isnan(X).sum(axis=1) == 0
-        usable = distinct_rows(row_identities(X[complete]), counts[:, complete]) >= k
+        usable = count_distinct(row_groups(X[complete]), counts[:, complete]) >= k
         labels = np.empty(counts.shape, dtype=np.int32)
         if not usable.all():
             record_warning(

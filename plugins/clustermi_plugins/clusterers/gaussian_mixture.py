@@ -50,7 +50,7 @@ class GaussianMixture(Clusterer):
         return labels
 
     def cluster_samples(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
-        from clustermi_plugins.clusterers._mixture_fit import fit_samples
+        from clustermi_plugins.clusterers._mixtures.gaussian_starts import fit_samples
 
         labels = np.full(counts.shape, -1, dtype=np.int32)
         for sample, fit in enumerate(fit_samples(X, counts, k, rng, self.covariance, self.starts)):

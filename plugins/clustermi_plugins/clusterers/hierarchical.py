@@ -14,7 +14,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins._distances import METRICS, DistanceClusterer, collapsed
+from clustermi_plugins._numerics.distances import METRICS
+from clustermi_plugins._numerics.rows import collapsed
+from clustermi_plugins.clusterers._weighted import DistanceClusterer
 
 _GENERAL = (
     "Lance, G. N. and Williams, W. T. (1967). A general theory of classificatory sorting strategies: "

@@ -45,6 +45,6 @@ class KMeans(Clusterer):
         return self._fit(X, counts, k, rng, _FINISHED_IN_SAMPLES)
 
     def _fit(self, X: Floats, counts: Integers, k: int, rng: Generator, finished: int) -> Integers:
-        from clustermi_plugins.clusterers._kmeans_fit import fit
+        from clustermi_plugins.clusterers._kmeans.fit import fit
 
         return fit(X, counts, k, rng, starts=self.starts, finished=min(finished, self.starts), subsample=self.subsample)

@@ -43,6 +43,6 @@ def _filled(X: Floats) -> Floats:
 
 
 def _refined(X: Floats, counts: Integers, labels: Integers) -> Integers:
-    from clustermi_plugins.clusterers._kpod_kernels import refine
+    from clustermi_plugins.clusterers._kmeans.kpod import refine
 
     return refine(_filled(X), np.isnan(X), counts, labels)

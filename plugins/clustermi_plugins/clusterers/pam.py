@@ -9,7 +9,9 @@ All exchanges are priced in one pass over the distances (Schubert and Rousseeuw 
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers
-from clustermi_plugins._distances import METRICS, DistanceClusterer, collapsed
+from clustermi_plugins._numerics.distances import METRICS
+from clustermi_plugins._numerics.rows import collapsed
+from clustermi_plugins.clusterers._weighted import DistanceClusterer
 
 
 class PAM(DistanceClusterer):

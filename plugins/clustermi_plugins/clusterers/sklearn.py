@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Clusterer, Floats, InputError, Integers, Table, record_note, record_warning
-from clustermi_plugins._estimators import EstimatorOptions, last_step
+from clustermi_plugins._sklearn.estimators import EstimatorOptions, last_step
 from clustermi_plugins.classifiers.knn import KNN
 
 

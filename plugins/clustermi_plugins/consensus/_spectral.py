@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers
+from clustermi_plugins._numerics.rows import distinct_rows
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.consensus._ensemble import Ensemble
 
@@ -19,8 +20,7 @@ def spectral_cut(ensemble: Ensemble, k: int, rng: Generator) -> list[Integers]:
     """The one candidate that k-means finds among the directions of the rows of the leading eigenvectors."""
     vectors = leading_vectors(ensemble, k, rng)
     directions = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), np.finfo(float).tiny)
-    points, owners = np.unique(directions.round(8), axis=0, return_inverse=True)
-    owners = owners.ravel()
+    points, owners = distinct_rows(directions.round(8))
     if len(points) <= k:
         return [owners.astype(np.int32)]
     counts = np.bincount(owners, weights=ensemble.weights).astype(np.int32)

@@ -31,15 +31,15 @@ class Augmentation:
         if self.margins is None:
             self.masses = np.bincount(self.cells, minlength=count) + prior / count
 
-    def step(self) -> None:
+    def sweep(self) -> None:
         if self.margins is not None:
             counts = np.bincount(self.cells, minlength=len(self.masses))
             fit_margins(self.masses, self.margins, counts, self.prior, self.rng)
         self._redraw(urn=self.margins is None)
 
     def _redraw(self, urn: bool) -> None:
-        grid = self.bases, self.missing, self.sizes, self.strides
-        _draw_cells(self.cells, self.rows, *grid, self.masses, urn, self.choices, self.rng.random(len(self.rows)))
+        layout = self.bases, self.missing, self.sizes, self.strides
+        _draw_cells(self.cells, self.rows, *layout, self.masses, urn, self.choices, self.rng.random(len(self.rows)))
         _spell_out(self.cells, self.rows, self.missing, self.sizes, self.strides, self.levels, self.values)
 
 

@@ -1,6 +1,6 @@
 """Chained regressions for classes that each have their own covariance."""
 
-from clustermi_plugins.imputers._chained import ChainedWithClasses
+from clustermi_plugins.imputers._chained.model import ChainedWithClasses
 
 
 class FCSHetero(ChainedWithClasses):

@@ -1,6 +1,6 @@
 """Chained regressions for classes that share one covariance."""
 
-from clustermi_plugins.imputers._chained import ChainedWithClasses
+from clustermi_plugins.imputers._chained.model import ChainedWithClasses
 
 
 class FCSHomo(ChainedWithClasses):

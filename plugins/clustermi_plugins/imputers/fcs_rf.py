@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from clustermi_framework import Table
-from clustermi_plugins.imputers._chained import Chained, Equations
+from clustermi_plugins.imputers._chained.model import Chained, Equations
 
 
 class FCSRF(Chained):
@@ -27,6 +27,6 @@ class FCSRF(Chained):
     trees: int = Field(default=10, ge=1, le=10_000, description="Trees grown for a column in each sweep.")
 
     def _equations(self, table: Table, k: int) -> Equations:
-        from clustermi_plugins.imputers._forest import Forests
+        from clustermi_plugins.imputers._chained.forest import Forests
 
         return Forests(table, self.predictors, self.trees)

@@ -18,7 +18,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from clustermi_framework import Floats, Table
-from clustermi_plugins.imputers._joint_model import JointModel
+from clustermi_plugins.imputers._joint.model import JointModel
 
 
 class JMDP(JointModel):

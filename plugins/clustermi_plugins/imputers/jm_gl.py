@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Table
-from clustermi_plugins.imputers._joint_model import JointModel
+from clustermi_plugins.imputers._joint.model import JointModel
 
 
 class JMGL(JointModel):

@@ -66,7 +66,7 @@ class LogLinear(Imputer):
         chain, traces = Augmentation(table, self.order, self.prior, rng), Traces(table)
         for done in range(1, m + 1):
             for _ in range(self.thin + (self.burn_in if done == 1 else 0)):
-                chain.step()
+                chain.sweep()
                 traces.add(chain.values)
             if done == m:
                 traces.record(burn_in=self.burn_in, thin=self.thin, option="thin")

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Column, Floats, Imputer, InputError, Integers, Table
-from clustermi_plugins._estimators import EstimatorOptions, last_step
+from clustermi_plugins._sklearn.estimators import EstimatorOptions, last_step
 
 
 class SklearnImputer(EstimatorOptions, Imputer):

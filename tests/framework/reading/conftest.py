@@ -1,7 +1,7 @@
 import pytest
 
 from clustermi_framework._reading.dataset import read_dataset
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 
 
 @pytest.fixture

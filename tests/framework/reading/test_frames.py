@@ -11,7 +11,7 @@ import pytest
 
 from clustermi_framework import Column, InputError, read_cells
 from clustermi_framework._reading.dataset import dataset_from, rows_like
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from support import DATA
 
 SPEC = DataSpec()

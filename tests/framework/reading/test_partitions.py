@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from clustermi_framework import InputError, renumber
-from clustermi_framework._reading.options import DataSpec
 from clustermi_framework._reading.partitions import read_partitions
+from clustermi_framework._spec.data import DataSpec
 
 LABELS = np.random.default_rng(0).integers(3, size=(4, 30))
 FRAME = pd.DataFrame(LABELS.T, columns=list("abcd"))

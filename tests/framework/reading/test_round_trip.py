@@ -10,10 +10,10 @@ import pyreadstat
 import pytest
 
 from clustermi_framework import InputError
-from clustermi_framework._reading import collector, grid
+from clustermi_framework._jobs.starter import starter_spec
 from clustermi_framework._reading.dataset import dataset_from, read_dataset, rows_like
-from clustermi_framework._reading.options import DataSpec
-from clustermi_framework._reading.starter import starter_spec
+from clustermi_framework._reading.layout import body, collector
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.text import read_mapping
 
 NAMES = ["âge", "body mass", 'the "best"', "no", "a,b", "x;y", "it's", "#count", "[red]", "k: v", "Größe", "50%"]
@@ -71,7 +71,7 @@ def as_text(columns, rng):
         rows.insert(5, [])
     if rng.random() < 0.3:
         filler = [""] * pick(rng, [0, width - 1])
-        rows = [["Survey of 2024, second wave", *filler], filler and ["", *filler], *rows]
+        rows = [["Reading of 2024, second wave", *filler], filler and ["", *filler], *rows]
     file, ending = io.StringIO(newline=""), pick(rng, ["\n", "\r\n", "\r"])
     if rng.random() < 0.2:
         file.write(f"sep={delimiter}{ending}")
@@ -92,8 +92,8 @@ def test_text_files(seed, read, shown, monkeypatch):
     rng = np.random.default_rng(seed)
     # So that small tables, too, take the route of large ones.
     monkeypatch.setattr(collector, "_FEW_VALUES", pick(rng, [3, 50]))
-    monkeypatch.setattr(grid, "_BLOCK_CELLS", 1)
-    monkeypatch.setattr(grid, "_LEAST_BLOCK_ROWS", pick(rng, [7, 200]))
+    monkeypatch.setattr(body, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr(body, "_LEAST_BLOCK_ROWS", pick(rng, [7, 200]))
     for _ in range(10):
         columns, kinds = generated(rng)
         dataset = read(as_text(columns, rng))

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 from clustermi_framework import Column, Table
-from clustermi_framework._engine.instability import Instability
+from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._report.page import Picture
 from clustermi_framework._report.run_page import run_page
 from clustermi_framework._report.saving import svg_of

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from clustermi_framework._reading.dataset import dataset_from
-from clustermi_framework._reading.options import DataSpec
+from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._statistics.factors import factor_map
 from made_up import analysis_of, large_analysis
 from support import DATA, R_VALUES, numeric_table, standardised

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from sklearn.neighbors import KNeighborsClassifier
 
 from clustermi_framework import Classifier
-from clustermi_plugins._distances import METRICS
+from clustermi_plugins._numerics.distances import METRICS
 from clustermi_plugins.classifiers import _average_distance_sums as sums
 from clustermi_plugins.classifiers.average_distance import AverageDistance
 from clustermi_plugins.classifiers.knn import KNN

@@ -6,9 +6,9 @@ from sklearn.metrics import adjusted_rand_score
 
 from clustermi_framework import mirkin_distance
 from clustermi_framework._base.records import recording
-from clustermi_plugins.classifiers._gaussian_kernels import DIAGONAL, FULL, TIED
-from clustermi_plugins.clusterers._mixture_fit import Sample
-from clustermi_plugins.clusterers._mixture_kernels import Schedule
+from clustermi_plugins._numerics.gaussians import DIAGONAL, FULL, TIED
+from clustermi_plugins.clusterers._mixtures.gaussian_em import Schedule
+from clustermi_plugins.clusterers._mixtures.gaussian_starts import Sample
 from clustermi_plugins.clusterers.gaussian_mixture import GaussianMixture
 from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 

@@ -6,8 +6,8 @@ import pytest
 from clustermi_framework import mirkin_distance
 from clustermi_framework._base.records import recording
 from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
-from clustermi_plugins.clusterers._kmeans_precise import search_precisely
-from clustermi_plugins.clusterers._kmeans_search import Effort, Optima, search
+from clustermi_plugins.clusterers._kmeans.precise import search_precisely
+from clustermi_plugins.clusterers._kmeans.search import Effort, Optima, search
 from clustermi_plugins.clusterers.kmeans import KMeans
 from support import R_VALUES, blobs, bootstrap_counts, standardised, wine
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from clustermi_framework import mirkin_distance
-from clustermi_plugins.clusterers._kpod_kernels import refine
+from clustermi_plugins.clusterers._kmeans.kpod import refine
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.clusterers.kpod import KPod
 from support import blobs, bootstrap_counts, wine, with_holes

@@ -4,11 +4,11 @@ from scipy import stats
 
 from clustermi_framework import Column, Table
 from clustermi_framework._base.records import recording
-from clustermi_plugins.imputers._discriminant import _whitened
-from clustermi_plugins.imputers._forest import laid_out
-from clustermi_plugins.imputers._forest_kernels import scratch, split_on
-from clustermi_plugins.imputers._matching import _nearest, matched
-from clustermi_plugins.imputers._regression import Regression, bounded_normal
+from clustermi_plugins.imputers._chained.classes import _whitened
+from clustermi_plugins.imputers._chained.donors import _nearest, nearest_donors
+from clustermi_plugins.imputers._chained.forest import laid_out
+from clustermi_plugins.imputers._chained.forest_kernels import scratch, split_on
+from clustermi_plugins.imputers._chained.regression import Regression, bounded_normal
 from clustermi_plugins.imputers.fcs_rf import FCSRF
 from support import numeric_table
 
@@ -64,7 +64,7 @@ def test_the_nearest_points_are_those_of_all_pairs(dimensions, count):
 
 def test_matching_draws_on_all_tied_donors_and_no_others():
     offered = (np.arange(200) % 2.0)[:, None]
-    donors = matched(offered, np.full((5_000, 1), 0.9), np.random.default_rng(0))
+    donors = nearest_donors(offered, np.full((5_000, 1), 0.9), np.random.default_rng(0))
     assert (donors % 2 == 1).all()
     assert len(set(donors)) > 90
 

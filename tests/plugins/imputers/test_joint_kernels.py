@@ -10,11 +10,11 @@ import pytest
 from scipy import special, stats
 
 from clustermi_framework import Column, Table
-from clustermi_plugins.imputers import _joint_variates as variates
-from clustermi_plugins.imputers._joint_chain import Chain
-from clustermi_plugins.imputers._joint_layout import Layout, correlated_blocks
-from clustermi_plugins.imputers._joint_rows import add_gaussian_scores, draw_holes
-from clustermi_plugins.imputers._joint_sweep import confine
+from clustermi_plugins.imputers._joint import variates
+from clustermi_plugins.imputers._joint.chain import Chain
+from clustermi_plugins.imputers._joint.layout import Layout, correlated_blocks
+from clustermi_plugins.imputers._joint.rows import add_gaussian_scores, draw_holes
+from clustermi_plugins.imputers._joint.sweep import confine
 from support import blobs, numeric_table, with_holes
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from clustermi_framework import Column, InputError, Table
 from clustermi_framework._base.partitions import adjusted_rand_index
 from clustermi_framework._base.records import recording
-from clustermi_framework._engine.convergence import warn_of_poor_convergence
+from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.imputers.jm_dp import JMDP
 from clustermi_plugins.imputers.jm_gl import JMGL

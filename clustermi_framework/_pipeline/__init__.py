@@ -1,0 +1,1 @@
+"""Impute, encode, cluster, resample and pool, as units of work."""

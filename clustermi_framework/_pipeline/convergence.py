@@ -1,0 +1,164 @@
+"""Whether an imputer's chains have converged, and whether its imputations are far enough apart.
+
+Split R-hat (Gelman et al. 2013, section 11.4) compares the halves of all chains after the burn-in. Chained equations
+run many chains of a few steps, whose halves are too short to have a variance. Their first halves are therefore taken
+together and compared with their second halves, which finds a drift; a chain that is stuck shows in the correlation
+between its first and its last step.
+
+Both statistics are noisy when the chains hold few independent draws, so their limits then rise above the usual ones.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.records import Trace, record_warning
+
+R_HAT_LIMIT, AUTOCORRELATION_LIMIT = 1.1, 0.4
+# Standard errors by which a statistic may stray by chance. A run checks several, so this is generous.
+_STRAY = 3.2
+# Where the imputer names no thinning, so many steps count as one independent draw.
+_STEPS_A_DRAW = 10
+_LEAST_STEPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """One statistic over its chains, which are the rows of `chains`. What cannot be computed is NaN.
+
+    `autocorrelation[j]` is that at lag j. It is judged at `lag`: the steps between two imputations, or from the start
+    of a chain to its only imputation; a lag of 0 means that it is not judged.
+    """
+
+    name: str
+    chains: Floats
+    burn_in: int
+    thin: int
+    option: str
+    r_hat: float
+    r_hat_limit: float
+    autocorrelation: Floats
+    lag: int
+    autocorrelation_limit: float
+
+    @property
+    def too_short(self) -> bool:
+        steps = len(self.chains[0])
+        return steps - self.burn_in < (_LEAST_STEPS if self.thin else 2) or steps < 3
+
+    @property
+    def at_lag(self) -> float:
+        return float(self.autocorrelation[self.lag]) if 0 < self.lag < len(self.autocorrelation) else math.nan
+
+    @property
+    def unconverged(self) -> bool:
+        return self.r_hat > self.r_hat_limit
+
+    @property
+    def correlated(self) -> bool:
+        return self.at_lag > self.autocorrelation_limit
+
+
+def warn_of_poor_convergence(imputer: str, traces: Sequence[Trace]) -> None:
+    """Record a warning that names the option to raise, if the traces call for one."""
+    found = diagnoses(traces)
+    faults = []
+    if unconverged := [each for each in found if each.unconverged]:
+        worst = max(unconverged, key=lambda each: each.r_hat)
+        faults.append(f"have not converged: R-hat is {worst.r_hat:.2f} for the {worst.name}, where 1 is ideal")
+    if correlated := [each for each in found if each.correlated]:
+        worst = max(correlated, key=lambda each: each.at_lag)
+        span = "from one imputation to the next" if worst.thin else "between a chain's start and its end"
+        faults.append(f"mix slowly: the {worst.name} has a correlation of {worst.at_lag:.2f} {span}")
+    if found and not faults and all(each.too_short for each in found):
+        faults.append("are too short for their convergence to be checked")
+    if faults:
+        too_brief = unconverged or [each for each in correlated or found if not each.thin]
+        remedies = [_remedy(each.option) for each in too_brief]
+        remedies += [_remedy(each.option) for each in found if each.too_short]
+        remedies += ["the steps between imputations (imputer.thin)" for each in unconverged + correlated if each.thin]
+        record_warning(
+            f"The chains of the imputer {imputer!r} {'; and they '.join(faults)}. "
+            f"Raise {' and '.join(dict.fromkeys(remedies))}."
+        )
+
+
+def _remedy(option: str) -> str:
+    return f"imputer.{option}" if option else "the length of the chains"
+
+
+def diagnoses(traces: Sequence[Trace]) -> list[Diagnosis]:
+    """One for each name. Chains of unequal length are cut to the shortest."""
+    by_name = defaultdict(list)
+    for trace in traces:
+        if len(trace.values):
+            by_name[trace.name].append(trace)
+    return [_diagnosis(group) for group in by_name.values()]
+
+
+def _diagnosis(traces: list[Trace]) -> Diagnosis:
+    first, steps = traces[0], min(len(trace.values) for trace in traces)
+    burn_in, thin = min(max(first.burn_in, 0), steps), max(first.thin, 0)
+    chains = np.array([trace.values[:steps] for trace in traces])
+    plain = _of_unit_size(chains)
+    kept, count = plain[:, burn_in:], len(chains)
+    half = kept.shape[1] // 2
+    halves = np.concatenate([kept[:, :half], kept[:, kept.shape[1] - half :]])
+    if thin or half >= _STEPS_A_DRAW:
+        draws = half / (thin or _STEPS_A_DRAW)
+    else:
+        halves, draws = halves.reshape(2, count * half), count
+    if thin:
+        autocorrelation, lag, pairs = _along_chains(kept), thin, count * max(kept.shape[1] - thin, 0) / thin
+    elif count > _STRAY**2:
+        autocorrelation, lag, pairs = _across_chains(plain), steps - 1, count
+    else:
+        autocorrelation, lag, pairs = _along_chains(kept), 0, 0
+    # Among G groups of e independent draws, e (R-hat² - 1) is about a chi-square on G - 1 degrees over G - 1.
+    by_chance = (1 + (_STRAY - 1) / math.sqrt(len(halves) - 1)) ** 2
+    r_hat_limit = max(R_HAT_LIMIT, math.sqrt(1 + by_chance / max(draws, 0.5)))
+    limit = max(AUTOCORRELATION_LIMIT, math.tanh(_STRAY / math.sqrt(max(pairs - 3, 1e-9))))
+    return Diagnosis(
+        first.name, chains, burn_in, thin, first.option, r_hat(halves), r_hat_limit, autocorrelation, lag, limit
+    )
+
+
+def r_hat(groups: Floats) -> float:
+    """The potential scale reduction of the rows of `groups`; infinite if each is constant at another value."""
+    n = groups.shape[1]
+    if n < 2 or not np.ptp(groups) > 0:
+        return math.nan
+    within, between = groups.var(axis=1, ddof=1).mean(), groups.mean(axis=1).var(ddof=1)
+    if within < 1e-20:
+        return math.inf if n >= _STEPS_A_DRAW else math.nan
+    return math.sqrt((n - 1) / n + between / within)
+
+
+def _of_unit_size(chains: Floats) -> Floats:
+    """Shifted and scaled so that squares do not overflow. Chains with a value that is not finite say nothing."""
+    if not np.isfinite(chains).all():
+        return np.zeros(chains.shape)
+    plain: Floats = (chains - chains.min()) / (np.ptp(chains) or 1.0)
+    return plain
+
+
+def _along_chains(chains: Floats) -> Floats:
+    """The autocorrelation at every lag, about each chain's own mean."""
+    steps = chains.shape[1]
+    if steps < 2:
+        return np.full(1, np.nan)
+    spectrum = np.fft.rfft(chains - chains.mean(axis=1, keepdims=True), 2 * steps)
+    covariances = np.fft.irfft((np.abs(spectrum) ** 2).sum(axis=0))[:steps]
+    return covariances / covariances[0] if covariances[0] > 1e-20 else np.full(steps, np.nan)
+
+
+def _across_chains(chains: Floats) -> Floats:
+    """The correlation, over the chains, of the last step with the step j before it."""
+    centred = (chains - chains.mean(axis=0))[:, ::-1]
+    norms = np.sqrt((centred**2).sum(axis=0))
+    scale = norms * norms[0]
+    return np.asarray(np.divide(centred[:, 0] @ centred, scale, out=np.full(len(norms), np.nan), where=scale > 1e-20))

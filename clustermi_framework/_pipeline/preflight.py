@@ -1,0 +1,97 @@
+"""Refusing, before any work, a job that cannot be done."""
+
+import numpy as np
+
+from clustermi_framework._base.errors import InputError, counted, listing
+from clustermi_framework._base.memory import require_memory
+from clustermi_framework._base.rows import row_groups
+from clustermi_framework._base.table import Table, clustered, columns_of
+from clustermi_framework._execution.units import errors_naming
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.naming import described
+from clustermi_framework._methods.registry import registry
+from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.coordinates import origins
+from clustermi_framework._spec.run import RunSpec, candidates, classifier_of, ks_to_fit
+
+# A unit holds the completed table, its encoding and a few working copies.
+_COPIES_IN_A_UNIT = 5
+
+
+def has_holes(table: Table) -> bool:
+    """Whether a clustered column has a missing cell. Holes in auxiliary columns alone call for no imputation."""
+    return bool(table.missing[:, clustered(table)].any())
+
+
+def preflight(table: Table, spec: RunSpec) -> None:
+    """Raise `InputError` if the spec cannot run on this table."""
+    ks, classifier = candidates(spec), classifier_of(spec)
+    if len(ks_to_fit(spec)) > 1 and spec.instability.pairs == 0:
+        raise InputError(
+            f"k: Choosing among k = {listing(ks)} needs the instability, which is turned off. "
+            "Give one k, as in --k 3, or use --instability bootstrap."
+        )
+    used = columns_of(table, clustered(table))
+    distinct = int(row_groups(used.values).max()) + 1
+    if ks[-1] > distinct:
+        remedy = f"Ask for at most {distinct}, as in --k {min(distinct, ks[0])}." if distinct > 1 else "Add columns."
+        raise InputError(f"k: {ks[-1]} clusters cannot be made from {counted(distinct, 'distinct row')}. {remedy}")
+    if has_holes(table) and spec.imputer.leaves_missing:
+        _require_tolerance_of_holes(spec.clusterer, spec.imputer)
+        if spec.instability.pairs:
+            _require_tolerance_of_holes(classifier, spec.imputer)
+    elif has_holes(table):
+        check_imputer(table, spec.imputer, spec.m, ks)
+    n, width = len(table.values), len(origins(table.columns))
+    for method in (spec.clusterer, classifier, spec.consensus, spec.instability):
+        check_method(method, used, ks[-1], width)
+    kept = 4 * n * spec.m * (len(ks) + 2) if has_holes(table) else 0
+    require_memory(
+        kept + 8 * n * width * _COPIES_IN_A_UNIT,
+        f"Clustering {n:,} rows by {width:,} encoded columns",
+        "Lower m, try fewer values of k, or exclude columns with many levels.",
+    )
+
+
+def check_imputer(table: Table, imputer: Imputer, m: int, ks: tuple[int, ...]) -> None:
+    check_method(imputer, table, ks[-1], len(table.columns))
+    cells = int(np.count_nonzero(table.missing))
+    require_memory(
+        8 * cells * m * (len(ks) if imputer.depends_on_k else 1),
+        f"Keeping {m:,} imputations of {cells:,} cells",
+        "Lower m.",
+    )
+
+
+def check_method(method: Method, table: Table, k: int, width: int) -> None:
+    refused = [column for column in table.columns if column.kind not in method.kinds]
+    if refused:
+        raise InputError(
+            f"{described(method)} takes only {' and '.join(method.kinds)} columns, not "
+            f"{listing(f'{column.name!r} ({column.kind})' for column in refused)}. "
+            f"{_other_choice(method)}, exclude those columns, or change their kind under data.kinds."
+        )
+    with errors_naming(method):
+        method.check(table, k)
+    check_memory(method, len(table.values), width)
+
+
+def check_memory(method: Method, n: int, width: int) -> None:
+    with errors_naming(method):
+        needed = method.memory(n, width)
+    if needed:
+        require_memory(needed, f"{described(method)}, on {n:,} rows,", f"{_other_choice(method)}.")
+
+
+def _require_tolerance_of_holes(method: Method, imputer: Imputer) -> None:
+    if not getattr(method, "takes_missing", False):
+        entries = registry().entries(method._stage)
+        able = [name for name, entry in entries.items() if getattr(entry.cls, "takes_missing", False) is True]
+        raise InputError(
+            f"{described(method)} cannot take missing cells, and the imputer {imputer.name!r} leaves them. "
+            f"Choose another imputer, or a {method._stage} that can: {listing(able)}."
+        )
+
+
+def _other_choice(method: Method) -> str:
+    return f"Use the {method._stage} {method.alternative!r}" if method.alternative else f"Use another {method._stage}"

@@ -1,0 +1,97 @@
+"""Calling a clusterer and a classifier within their contracts, on a table and on samples of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.partitions import renumber
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.rows import row_groups
+from clustermi_framework._execution.units import failures_naming
+from clustermi_framework._methods.returns import ContractError, checked_integers, checked_labels
+from clustermi_framework._methods.stages import Classifier, Clusterer
+
+# Samples are fitted in blocks of about this many labels, so that memory follows the table and not the sample count.
+_BLOCK_LABELS = 2_000_000
+
+
+def blocks(total: int, size: int) -> Iterator[int]:
+    """Split a count into parts of the given size, and a remainder."""
+    return (min(size, total - start) for start in range(0, total, size))
+
+
+@dataclass
+class Clustering:
+    """One encoded table, to be cut into k clusters."""
+
+    X: Floats
+    clusterer: Clusterer
+    k: int
+    rng: Generator
+
+    @property
+    def block_size(self) -> int:
+        """How many samples to fit in one call."""
+        return max(2, _BLOCK_LABELS // len(self.X))
+
+    def of_all_rows(self) -> Integers:
+        if self._groups.max() + 1 < self.k:
+            self._warn_of_few_rows("A completed table")
+            return renumber(self._groups)
+        with failures_naming(self.clusterer):
+            labels = self.clusterer.cluster(self.X.copy(), self.k, self.rng)
+            return checked_labels(labels, len(self.X), most=self._most_clusters)
+
+    def of_samples(self, counts: Integers) -> Integers:
+        """Labels shaped like `counts`, with -1 for the rows that a sample lacks."""
+        enough = self._distinct_rows(counts) >= self.k
+        if enough.all():
+            return self._fit(counts)
+        self._warn_of_few_rows("A resample")
+        labels = np.full(counts.shape, -1, dtype=np.int32)
+        if enough.any():
+            labels[enough] = self._fit(counts[enough])
+        for sample in np.flatnonzero(~enough):
+            present = counts[sample] > 0
+            labels[sample, present] = renumber(self._groups[present])
+        return labels
+
+    def carried(self, counts: Integers, classifier: Classifier) -> Integers:
+        """Cluster each sample, and carry its clustering to all rows."""
+        labels = self.of_samples(counts)
+        with failures_naming(classifier):
+            carried = checked_integers(classifier.classify_samples(self.X.copy(), counts, labels), counts.shape)
+            if carried.min() < 0 or carried.max() > labels.max():
+                raise ContractError("returned a label that is not among those it was given")
+        return carried
+
+    def _fit(self, counts: Integers) -> Integers:
+        with failures_naming(self.clusterer):
+            returned = self.clusterer.cluster_samples(self.X.copy(), counts.copy(), self.k, self.rng)
+            labels = np.where(counts > 0, checked_integers(returned, counts.shape), -1).astype(np.int32, copy=False)
+            most = self._most_clusters
+            if labels.max() >= most or np.count_nonzero(labels >= 0) != np.count_nonzero(counts):
+                raise ContractError(f"labelled the rows of a resample outside 0 to {most - 1}, for k = {self.k}")
+        return labels
+
+    @property
+    def _most_clusters(self) -> int:
+        return self.k if self.clusterer.depends_on_k else len(self.X)
+
+    @cached_property
+    def _groups(self) -> Integers:
+        return row_groups(self.X)
+
+    def _distinct_rows(self, counts: Integers) -> Integers:
+        """The number of distinct rows in each sample, or a lower bound where that already reaches k."""
+        bound: Integers = np.count_nonzero(counts, axis=1) - (len(self.X) - 1 - self._groups.max())
+        if bound.min() >= self.k:
+            return bound
+        return np.array([np.count_nonzero(np.bincount(self._groups[sample > 0])) for sample in counts])
+
+    def _warn_of_few_rows(self, what: str) -> None:
+        record_warning(f"{what} had fewer distinct rows than k = {self.k}; each of them became its own cluster.")

@@ -1,0 +1,1 @@
+"""Assigning new rows to a finished run's clusters."""

@@ -1,0 +1,1 @@
+"""Giving each column of a Sheet its kind, its values and its use."""

@@ -1,0 +1,60 @@
+"""Coding a sheet by columns that are already known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clustermi_framework._base.errors import InputError, listing, suggest
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.table import Column
+from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
+from clustermi_framework._reading.columns.levels import codes_among
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.columns.screening import suspected_codes
+from clustermi_framework._reading.sheet import Cells, Sheet
+
+
+def code_like(cells: Cells, column: Column, parser: Parser) -> tuple[Coded, str]:
+    """The cells as values of a known column, and where they hold none of its levels, which leaves them missing."""
+    parsed = parser(cells, column.levels)
+    if column.kind == "numeric":
+        numbers = as_numbers(parsed, parser)
+        return Coded(column, cells.by_row(numbers.numbers), suspected_codes(numbers)), ""
+    codes = codes_among(parsed, column.levels)
+    return Coded(column, cells.by_row(codes)), parser.sheet.where(cells, parsed.observed & np.isnan(codes))
+
+
+def columns_like(columns: Sequence[Column], parser: Parser) -> list[Coded]:
+    """The known columns for new rows. An auxiliary one that the sheet lacks is all missing."""
+    sheet = parser.sheet
+    require_columns(sheet, columns)
+    if not sheet.n:
+        raise InputError(f"There are no rows in {sheet.source}. Give a table of at least one row.")
+    found = []
+    for column in columns:
+        if (cells := sheet.find(column.name)) is None:
+            found.append(Coded(column, np.full(sheet.n, np.nan)))
+            continue
+        coded, unseen = code_like(cells, column, parser)
+        if unseen:
+            record_warning(f"Column {column.name!r} holds levels unseen in fitting, taken as missing: {unseen}.")
+        found.append(coded)
+    return found
+
+
+def described_in(parser: Parser) -> list[Coded]:
+    """Those of the described columns that the new rows have, and have values in."""
+    present = filter(None, map(parser.sheet.find, parser.spec.describe))
+    found = (infer(cells, parser, may_be_constant=True) for cells in present)
+    return [coded for coded in found if isinstance(coded, Coded)]
+
+
+def require_columns(sheet: Sheet, columns: Sequence[Column]) -> None:
+    """Refuse a sheet that lacks a clustered column."""
+    if absent := [column.name for column in columns if not column.auxiliary and sheet.find(column.name) is None]:
+        wanted = {column.name for column in columns}
+        others = [cells.name for cells in sheet.columns if cells.name not in wanted]
+        raise InputError(
+            f"The clusters were fitted on the column {listing(map(repr, absent))}, which is not in {sheet.source}. "
+            f"Add it, with empty cells if need be. {suggest(absent[0], others) if others else ''}".strip()
+        )

@@ -1,0 +1,242 @@
+"""Giving one column its kind and its values."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.errors import InputError, listing
+from clustermi_framework._base.limits import MAX_LEVELS
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.table import Column, Kind
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.levels import codes_among, found_levels
+from clustermi_framework._reading.columns.parsing import Parsed, Parser
+from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity, unit_of
+from clustermi_framework._reading.sheet import Cells, objects, text_of
+
+_FEW_NUMBERS = 10
+_MANY_WORDS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """A column with its values by row, and the values that may be codes for a missing cell."""
+
+    column: Column
+    values: Floats
+    suspects: tuple[str, ...] = ()
+
+
+def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False) -> Coded | str:
+    """The coded column, or else what makes it unusable."""
+    spec, name = parser.spec, cells.name
+    levels = spec.levels.get(name, ())
+    parsed = parser(cells, levels)
+    fault = screening.without_variation(parsed)
+    if fault and not (may_be_constant and fault == screening.CONSTANT):
+        return fault
+    declared = spec.kinds.get(name)
+    if declared == "numeric":
+        parsed = as_numbers(parsed, parser)
+    elif (levels or declared) and declared != "categorical" and _only_gaps(parsed, levels):
+        parsed = parser.without_gaps(parsed)
+    if not parsed.observed.any():
+        return screening.EMPTY
+    coded: Coded | str
+    if levels:
+        coded = _with_listed_levels(parsed, parser, declared)
+    elif declared:
+        coded = _numeric(parsed) if declared == "numeric" else _with_own_levels(parsed, declared, strictly=True)
+    else:
+        coded = _inferred(parsed, parser)
+    constant = isinstance(coded, Coded) and np.nanmin(coded.values) == np.nanmax(coded.values)
+    return screening.CONSTANT if constant and not may_be_constant else coded
+
+
+def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
+    """A column that must be numeric, or a refusal that names the cells that are not."""
+    parsed = _without_unit(parser.without_gaps(parsed), parser)
+    cells, where = parsed.cells, parser.sheet.where
+    if parsed.words:
+        raise InputError(
+            f"Column {cells.name!r} holds numbers, but also {where(cells, parsed.worded)}. Correct these cells, list "
+            "them under `data.missing`, make the column categorical under `data.kinds`, or exclude it."
+        )
+    if (infinite := np.isinf(parsed.numbers)).any():
+        raise InputError(
+            f"Column {cells.name!r} holds an infinite value: {where(cells, infinite)}. "
+            "Correct these cells, or list the value under `data.missing`."
+        )
+    _check_signs(parsed, parser)
+    return parsed
+
+
+def _inferred(parsed: Parsed, parser: Parser) -> Coded | str:
+    cells, sheet = parsed.cells, parser.sheet
+    if cells.dates:
+        return screening.DATES
+    if _is_labelled(parsed):
+        return _with_own_levels(parsed, cells.kind or "categorical")
+    if cells.kind and not cells.labels:
+        fault = parsed.words and cells.kind != "ordinal" and screening.fault_of_texts(parsed, sheet.n)
+        return fault or _with_own_levels(parsed, cells.kind)
+    if _is_text(parsed):
+        if fault := screening.fault_of_texts(parsed, sheet.n):
+            return fault
+        if parsed.count(parsed.worded) <= parsed.count(parsed.observed) / 2 and len(parsed.distinct) > 1:
+            record_warning(
+                f"Column {cells.name!r} was read as categorical, since among its numbers it holds "
+                f"{sheet.where(cells, parsed.worded)}. List such cells under `data.missing` if they are no answers, "
+                "or confirm the kind under `data.kinds`."
+            )
+        return _with_own_levels(parsed, "categorical")
+    parsed = as_numbers(parsed, parser)
+    if fault := not sheet.bare and screening.fault_of_numbers(parsed, sheet.n):
+        return fault
+    if len(parsed.distinct) > 2 and (padded := screening.zero_padded(parsed)):
+        record_warning(
+            f"Column {cells.name!r} was read as numbers, although leading zeros, as in {padded!r}, often mark codes. "
+            "Make it categorical or numeric under `data.kinds`."
+        )
+    return _from_numbers(parsed)
+
+
+def _only_gaps(parsed: Parsed, levels: tuple[str, ...]) -> bool:
+    """Whether a column holds numbers, and no words but unlisted marks for a missing cell."""
+    return len(parsed.distinct) > 1 and all(is_gap(word) and word not in levels for word in parsed.words.values())
+
+
+def _from_numbers(parsed: Parsed) -> Coded:
+    numeric = _numeric(parsed)
+    if len(parsed.distinct) > 2 and not _is_rating(parsed):
+        return numeric
+    unlabelled = Parsed(replace(parsed.cells, labels={}, kind=None), parsed.numbers, {})
+    return replace(_with_own_levels(unlabelled, "ordinal"), suspects=numeric.suspects)
+
+
+def _is_labelled(parsed: Parsed) -> bool:
+    """Whether value labels name a column's levels, and not a few special values or the ends of a scale."""
+    labels = parsed.cells.labels
+    if not labels or parsed.words:
+        return bool(labels)
+    named = np.array(
+        [value in labels or text_of(value) in labels for value in parsed.distinct[: MAX_LEVELS + 1].tolist()]
+    )
+    if named.all():
+        return True
+    if 2 * named.sum() <= named.size or (named[0] and named[-1]):
+        return False
+    record_warning(
+        f"In column {parsed.cells.name!r}, the code {listing(map(text_of, parsed.distinct[~named].tolist()))} has no "
+        "label and became a level of its own. List it under `data.missing` if it is no answer."
+    )
+    return True
+
+
+def _is_text(parsed: Parsed) -> bool:
+    """Whether a column's words are its content, and not stray cells among numbers."""
+    words = {word for word in parsed.words.values() if not is_gap(word)}
+    if not words:
+        return not parsed.distinct.size
+    values = parsed.distinct[np.isfinite(parsed.distinct)]
+    quantities = sum(map(is_quantity, words))
+    others = len(words) - quantities
+    if not values.size:
+        # Measurements with their unit in every cell, unlike codes such as 12a or a few doses.
+        parts = [found for found in map(quantity, words) if found and re.search("[ .,]", found[0])]
+        return len(parts) <= _FEW_NUMBERS or others > len(words) / 10 or len({part["unit"] for part in parts}) > 5
+    repeated = parsed.count(parsed.observed & ~parsed.worded) >= 2 * values.size
+    whole = bool((values == np.round(values)).all())
+    if values.size + quantities <= _FEW_NUMBERS and repeated and whole:
+        return True
+    coded = sum(re.fullmatch(r"[^\W\d]{1,3}-?\d+", word) is not None for word in words)
+    return others > values.size + quantities or (whole and (others > _MANY_WORDS or coded > 2))
+
+
+def _is_rating(parsed: Parsed) -> bool:
+    """Whether numbers are those of a scale from 1 to at most 7, from 0 to at most 4, or from -3 to 3."""
+    values = parsed.distinct
+    low, high = float(values[0]), float(values[-1])
+    scale = (low == 1 and high <= 7) or (low == 0 and high <= 4) or (low == -high and high <= 3)
+    dense = len(values) >= high - low and parsed.count(parsed.observed) >= 4 * len(values)
+    return bool(scale and dense and (values == np.round(values)).all())
+
+
+def _numeric(parsed: Parsed) -> Coded:
+    return Coded(Column(parsed.cells.name), parsed.cells.by_row(parsed.numbers), screening.suspected_codes(parsed))
+
+
+def _with_own_levels(parsed: Parsed, kind: Kind, *, strictly: bool = False) -> Coded:
+    cells = parsed.cells
+    ordered = kind == "ordinal" and (cells.kind == "ordinal" or bool(cells.labels))
+    levels, codes = found_levels(parsed, ordered=ordered)
+    if kind == "ordinal" and not ordered and parsed.words and len(levels) > 2:
+        raise InputError(
+            f"Column {cells.name!r} is ordinal, but its texts do not show their order. "
+            f"List them, lowest first, under `data.levels`: {listing(map(repr, levels))}."
+        )
+    return _levelled(cells, levels, codes, kind, strictly)
+
+
+def _with_listed_levels(parsed: Parsed, parser: Parser, declared: Kind | None) -> Coded:
+    cells = parsed.cells
+    listed = parser.spec.levels[cells.name]
+    codes = codes_among(parsed, listed)
+    if (unlisted := parsed.observed & np.isnan(codes)).any():
+        raise InputError(
+            f"Column {cells.name!r} holds values that `data.levels` does not list: "
+            f"{parser.sheet.where(cells, unlisted)}. Add them there, or under `data.missing`."
+        )
+    used = np.unique(codes[parsed.observed])
+    codes = np.where(parsed.observed, np.searchsorted(used, codes), np.nan)
+    return _levelled(cells, tuple(listed[int(code)] for code in used), codes, declared or "ordinal", bool(declared))
+
+
+def _levelled(cells: Cells, levels: tuple[str, ...], codes: Floats, kind: Kind, strictly: bool) -> Coded:
+    if len(levels) > MAX_LEVELS:
+        raise InputError(
+            f"Column {cells.name!r} has {len(levels):,} levels, more than the limit of {MAX_LEVELS:,}. "
+            "Merge some, make it numeric under `data.kinds`, or exclude it."
+        )
+    if kind == "binary" and len(levels) > 2:
+        raise InputError(
+            f"Column {cells.name!r} is binary under `data.kinds`, but it has {len(levels)} levels: "
+            f"{listing(map(repr, levels))}. Make it categorical, or list the extra ones under `data.missing`."
+        )
+    return Coded(Column(cells.name, kind if strictly or len(levels) > 2 else "binary", levels), cells.by_row(codes))
+
+
+def _without_unit(parsed: Parsed, parser: Parser) -> Parsed:
+    """The numbers of a column in which every cell ends in the same unit."""
+    if not parsed.words or parsed.distinct.size:
+        return parsed
+    parts = [found for found in map(quantity, parsed.words.values()) if found and not found["qualifier"]]
+    units = {part["unit"] for part in parts}
+    if len(parts) < len(parsed.words) or len(units) > 1:
+        return parsed
+    values = parser(Cells(parsed.cells.name, objects(part["number"] for part in parts))).numbers
+    record_warning(f"Column {parsed.cells.name!r} was read as numbers, without their unit {units.pop()!r}.")
+    numbers = parsed.numbers.copy()
+    numbers[list(parsed.words)] = values
+    return Parsed(parsed.cells, numbers, {})
+
+
+def _check_signs(parsed: Parsed, parser: Parser) -> None:
+    """12% beside 0.12, or $5 beside €5, are not on one scale."""
+    cells = parsed.cells
+    if cells.entries.dtype != object:
+        return
+    texts = [entry.strip() if isinstance(entry, str) else "" for entry in cells.entries.tolist()]
+    if not re.search(r"[^\d\s.,+\-A-Za-z]", "".join(texts)):
+        return
+    units = np.array([unit_of(text) for text in texts])
+    counted = parsed.observed & (parsed.numbers != 0)
+    found = sorted(set(units[counted]), key=lambda unit: parsed.count(counted & (units == unit)))
+    if len(found) < 2 or (len(found) == 2 and "" in found and "%" not in found):
+        return
+    mixture = f"Column {cells.name!r} mixes units: {parser.sheet.where(cells, counted & (units == found[0]))}"
+    if len(set(found) - {""}) > 1 or np.abs(parsed.numbers[counted & (units == "")]).max() <= 1:
+        raise InputError(f"{mixture}, unlike the other cells. Write all in one unit, or list it under `data.exclude`.")
+    record_warning(f"{mixture}, unlike the other cells. All were read as printed, so that 12% is 12.")

@@ -1,0 +1,214 @@
+"""Putting each column of a sheet to its use."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError, counted, listing, suggest
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.table import Column, Table
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.kinds import Coded, infer
+from clustermi_framework._reading.columns.levels import found_levels
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.sheet import Cells, Sheet, text_of
+from clustermi_framework._spec.data import DataSpec, named_columns
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A dataset and what was inferred on the way: the dialect's keys, and faults and suspected codes by column."""
+
+    dataset: Dataset
+    dialect: dict[str, Any]
+    set_aside: dict[str, str]
+    suspects: dict[str, tuple[str, ...]]
+
+
+def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
+    """Infer the kinds of the columns in use, and set aside those that cannot be used."""
+    _check_names(sheet, spec)
+    if sheet.n < 2:
+        # scikit-learn's checks look for these words.
+        samples = "" if sha256 else f" (n_samples = {sheet.n})"
+        raise InputError(f"Found {counted(sheet.n, 'row')} of cases in {sheet.source}{samples}. Give at least 2.")
+    spec = as_in(sheet, spec)
+    parser = Parser(sheet, spec)
+    used, set_aside = _code_columns(parser)
+    if all(coded.column.auxiliary for coded in used):
+        reasons = listing((f"{name!r} {fault}" for name, fault in set_aside.items()), 5)
+        raise InputError(
+            f"No column of {sheet.source} is left to cluster on{': ' + reasons if reasons else ''}. Check the table, "
+            "and the keys `data.columns`, `data.exclude`, `data.kinds` and `data.delimiter`."
+        )
+    id_name = spec.id or _evident_id(sheet, set_aside)
+    _warn_of_set_aside(set_aside, id_name)
+    suspects = {coded.column.name: coded.suspects for coded in used if coded.suspects}
+    warn_of_codes(suspects)
+    described = _described(parser, {coded.column.name: coded for coded in used})
+    dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described)
+    decimal = {"decimal": parser.decimals.pop()} if len(parser.decimals) == 1 and "delimiter" in sheet.dialect else {}
+    return Reading(dataset, {**sheet.dialect, **decimal}, set_aside, suspects)
+
+
+def as_in(sheet: Sheet, spec: DataSpec) -> DataSpec:
+    """The spec with its columns spelt as the sheet spells them."""
+
+    def spelt(name: str) -> str:
+        return cells.name if (cells := sheet.find(name)) else name
+
+    changes: dict[str, Any] = {}
+    for key in {key for _, key in named_columns(spec)}:
+        value = getattr(spec, key)
+        if isinstance(value, dict):
+            changes[key] = {spelt(name): item for name, item in value.items()}
+        else:
+            changes[key] = spelt(value) if isinstance(value, str) else tuple(dict.fromkeys(map(spelt, value)))
+    return spec.model_copy(update=changes)
+
+
+def assembled(parser: Parser, table: Table, sha256: str, id_name: str | None, described: Sequence[Coded]) -> Dataset:
+    """The table with the ids and the truth, where the sheet has them."""
+    sheet, spec = parser.sheet, parser.spec
+    ids, truth = (sheet.find(name) if name else None for name in (id_name, spec.truth))
+    return Dataset(
+        table=table,
+        sha256=sha256,
+        source=sheet.source,
+        id_name=ids.name if ids else None,
+        ids=ids_of(ids) if ids else None,
+        truth=table_of([_truth(truth, parser)], sheet.n) if truth else None,
+        described=table_of(described, sheet.n) if described else None,
+        index=sheet.index,
+    )
+
+
+def table_of(columns: Sequence[Coded], n: int) -> Table:
+    """The columns side by side."""
+    values = np.empty((n, len(columns)))
+    for j, coded in enumerate(columns):
+        values[:, j] = coded.values
+    return Table(values, tuple(coded.column for coded in columns))
+
+
+def ids_of(cells: Cells) -> tuple[str, ...]:
+    """The ids as they were written."""
+    ids = cells.texts()
+    if repeats := len(ids) - len(set(ids) - {""}):
+        record_warning(
+            f"The id column {cells.name!r} is empty or repeats an earlier id in {counted(repeats, 'row')}. "
+            "Results keep the order of the rows, so match them by position."
+        )
+    return ids
+
+
+def _check_names(sheet: Sheet, spec: DataSpec) -> None:
+    for name, key in named_columns(spec):
+        if sheet.find(name) is None:
+            hint = suggest(name, (cells.name for cells in sheet.columns))
+            raise InputError(f"`data.{key}` names {name!r}, but {sheet.source} has no such column. {hint}")
+
+
+def _code_columns(parser: Parser) -> tuple[list[Coded], dict[str, str]]:
+    spec = parser.spec
+    listed = dict.fromkeys(spec.columns or (), "columns") | dict.fromkeys(spec.auxiliary, "auxiliary")
+    other_uses = {spec.id, spec.truth, *spec.exclude, *spec.describe}
+    used, set_aside = [], {}
+    for cells in parser.sheet.columns:
+        if cells.name not in listed and (spec.columns is not None or cells.name in other_uses):
+            continue
+        coded = infer(cells, parser)
+        if isinstance(coded, Coded):
+            used.append(replace(coded, column=_with_options(coded, spec)))
+        elif cells.name in listed:
+            raise _unusable(cells.name, listed[cells.name], coded)
+        else:
+            set_aside[cells.name] = coded
+    return used, set_aside
+
+
+def _with_options(coded: Coded, spec: DataSpec) -> Column:
+    name = coded.column.name
+    column = replace(coded.column, weight=spec.weights.get(name, 1.0), auxiliary=name in spec.auxiliary)
+    if name not in spec.bounds:
+        return column
+    if column.kind != "numeric":
+        record_warning(f"The bounds of {name!r} are not needed: it is {column.kind}, so only its levels are imputed.")
+        return column
+    low, high = spec.bounds[name]
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    if (outside := np.flatnonzero((coded.values < low) | (coded.values > high))).size:
+        record_warning(
+            f"Column {name!r} has observed values outside its bounds, in row {listing(outside + 1, 5)}. They were "
+            "kept, as bounds hold for imputed values only; list them under `data.missing` if they are codes."
+        )
+    return replace(column, bounds=(low, high))
+
+
+def _described(parser: Parser, used: dict[str, Coded]) -> list[Coded]:
+    described = []
+    for name in parser.spec.describe:
+        cells = parser.sheet.find(name)
+        assert cells is not None
+        coded = used.get(name) or infer(cells, parser, may_be_constant=True)
+        if isinstance(coded, str):
+            raise _unusable(name, "describe", coded)
+        described.append(coded)
+    warn_of_codes({coded.column.name: coded.suspects for coded in described if coded.column.name not in used})
+    return described
+
+
+def _truth(cells: Cells, parser: Parser) -> Coded:
+    parsed = parser(cells, parser.spec.levels.get(cells.name, ()))
+    levels, codes = found_levels(parsed)
+    return Coded(Column(cells.name, "categorical", levels), cells.by_row(codes))
+
+
+def _unusable(name: str, key: str, fault: str) -> InputError:
+    forced = "" if fault in (screening.EMPTY, screening.CONSTANT) else ", or give its kind under `data.kinds` to use it"
+    return InputError(
+        f"Column {name!r} is listed under `data.{key}` but cannot be used: it {fault}. Remove it{forced}."
+    )
+
+
+def _evident_id(sheet: Sheet, set_aside: dict[str, str]) -> str | None:
+    """The only identifier that has a different value in every row, or the only such one beside row numbers."""
+    found = [
+        cells
+        for cells in sheet.columns
+        if set_aside.get(cells.name) == screening.IDENTIFIER and len(set(map(text_of, cells.entries)) - {""}) == sheet.n
+    ]
+    named = [cells for cells in found if not screening.is_row_names(cells.name)] or found
+    return named[0].name if len(named) == 1 else None
+
+
+def _warn_of_set_aside(set_aside: dict[str, str], id_name: str | None) -> None:
+    if id_name in set_aside:
+        record_warning(
+            f"Column {id_name!r} {screening.IDENTIFIER}, so it was set aside and names the rows. "
+            "Give it as `data.id` to confirm, or give its kind under `data.kinds` to cluster on it."
+        )
+    for fault in dict.fromkeys(set_aside.values()):
+        if names := [repr(name) for name, its in set_aside.items() if its == fault and name != id_name]:
+            forced = (
+                "" if fault in (screening.EMPTY, screening.CONSTANT) else ", or give a kind under `data.kinds` to use"
+            )
+            subject = (
+                f"Column {names[0]} was set aside: it"
+                if len(names) == 1
+                else f"Columns {listing(names, 30)} were set aside: each"
+            )
+            record_warning(f"{subject} {fault}. List under `data.exclude` to confirm{forced}.")
+
+
+def warn_of_codes(suspects: dict[str, tuple[str, ...]]) -> None:
+    for code in dict.fromkeys(code for codes in suspects.values() for code in codes):
+        names = [repr(name) for name, codes in suspects.items() if code in codes]
+        record_warning(
+            f"The value {code} in column {listing(names, 30)} looks like a code for a missing cell, but was read as a "
+            "number. If it is a code, list it under `data.missing`."
+        )

@@ -1,0 +1,1 @@
+"""Opening a file or a frame of any format as a Sheet."""

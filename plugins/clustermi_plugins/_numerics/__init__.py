@@ -1,0 +1,1 @@
+"""Numerical code that methods of several stages share."""

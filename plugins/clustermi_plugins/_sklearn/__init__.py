@@ -1,0 +1,1 @@
+"""What the wrappers of scikit-learn-style estimators share."""

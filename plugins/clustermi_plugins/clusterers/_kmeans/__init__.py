@@ -1,0 +1,1 @@
+"""The searches of k-means and k-POD."""

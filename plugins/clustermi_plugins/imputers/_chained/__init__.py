@@ -1,0 +1,1 @@
+"""The chained equations of fcs-rf, fcs-homo and fcs-hetero."""

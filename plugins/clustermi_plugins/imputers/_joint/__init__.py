@@ -1,0 +1,1 @@
+"""The Gibbs sampler that jm-dp and jm-gl share."""
