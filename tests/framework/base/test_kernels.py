@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numba
+import pytest
 
 from clustermi_framework import kernel
 from clustermi_framework._base.records import recording
@@ -38,3 +39,27 @@ def test_without_a_writable_cache_a_kernel_still_works_and_says_so(monkeypatch):
         triple = kernel(lambda x: 3 * x)
     assert triple(2) == 6
     assert "NUMBA_CACHE_DIR" in records.warnings[0]
+
+
+@pytest.mark.parametrize(("name", "old", "new"), [("inner/callee.py", "x + ", "2 * x + "), ("constants.py", "1", "21")])
+def test_an_edit_anywhere_in_the_package_compiles_its_kernels_again(tmp_path, name, old, new):
+    kernel_of = "from clustermi_framework import kernel\n{}\n@kernel\ndef {}(x):\n    return {}\n".format
+    sources = {
+        "__init__.py": "",
+        "constants.py": "SHIFT = 1\n",
+        "inner/callee.py": kernel_of("from theirs.constants import SHIFT", "shifted", "x + SHIFT"),
+        "caller.py": kernel_of("from theirs.inner.callee import shifted", "outer", "shifted(x)"),
+    }
+    (tmp_path / "theirs" / "inner").mkdir(parents=True)
+    for path, source in sources.items():
+        (tmp_path / "theirs" / path).write_text(source)
+    program = "from theirs.caller import outer; print(outer(20), len(outer.stats.cache_hits))"
+
+    def answer_and_hits():
+        return subprocess.check_output([sys.executable, "-B", "-c", program], cwd=tmp_path, text=True).split()
+
+    assert (answer_and_hits(), answer_and_hits()) == (["21", "0"], ["21", "1"])
+    stored = len(list(tmp_path.rglob("*.nbc")))
+    (tmp_path / "theirs" / name).write_text(sources[name].replace(old, new))
+    assert answer_and_hits() == ["41", "0"]
+    assert len(list(tmp_path.rglob("*.nbc"))) == stored
