@@ -31,13 +31,18 @@ if TYPE_CHECKING:
     from clustermi_framework._base.table import Column as Column
     from clustermi_framework._base.table import Table as Table
     from clustermi_framework._methods.hooks import hookimpl as hookimpl
+    from clustermi_framework._methods.models import Fit as Fit
+    from clustermi_framework._methods.models import ModelClusterer as ModelClusterer
     from clustermi_framework._methods.naming import ByName as ByName
     from clustermi_framework._methods.registry import register as register
     from clustermi_framework._methods.stages import Classifier as Classifier
+    from clustermi_framework._methods.stages import Clustered as Clustered
     from clustermi_framework._methods.stages import Clusterer as Clusterer
     from clustermi_framework._methods.stages import ConsensusSolver as ConsensusSolver
     from clustermi_framework._methods.stages import Imputer as Imputer
     from clustermi_framework._methods.stages import InstabilityMetric as InstabilityMetric
+    from clustermi_framework._methods.stages import KRule as KRule
+    from clustermi_framework._methods.stages import Preparer as Preparer
     from clustermi_framework._pipeline.instability import Instability as Instability
     from clustermi_framework._pipeline.pooling import Pooled as Pooled
     from clustermi_framework._reading.cells import read_cells as read_cells
@@ -60,7 +65,17 @@ _HOMES = {
     "_methods.hooks": ("hookimpl",),
     "_methods.naming": ("ByName",),
     "_methods.registry": ("register",),
-    "_methods.stages": ("Classifier", "Clusterer", "ConsensusSolver", "Imputer", "InstabilityMetric"),
+    "_methods.stages": (
+        "Classifier",
+        "Clusterer",
+        "ConsensusSolver",
+        "Imputer",
+        "InstabilityMetric",
+        "Preparer",
+        "KRule",
+        "Clustered",
+    ),
+    "_methods.models": ("Fit", "ModelClusterer"),
     "_reading.cells": ("read_cells",),
     "_spec.run": ("RunSpec",),
 }

@@ -33,4 +33,4 @@ def check_method(method: Method | type[Method], *, table: Table | None = None) -
     configured = validated(method, {}) if isinstance(method, type) else method
     failures = [f"- {found.name}: {found.detail}" for found in check_results(configured, table) if not found.passed]
     if failures:
-        raise AssertionError("\n".join([f"The {configured._stage} {configured.name!r} fails these checks:", *failures]))
+        raise AssertionError("\n".join([f"The {configured._noun} {configured.name!r} fails these checks:", *failures]))

@@ -35,7 +35,15 @@ def analysis_of(table, labels, cells=None, partitions=None, *, truth=None, descr
     cells = [table.values[table.missing]] if cells is None else cells
     partitions, shares = membership(np.array([labels] * len(cells) if partitions is None else partitions), labels)
     dataset, k = Dataset(table, "0" * 64, "made-up.csv", truth=truth, described=described), int(labels.max()) + 1
-    settings = {"k": k, "choose_k": "corrected", "seed": 1, "scale": True}
+    settings = {
+        "k": k,
+        "choose_k": "corrected",
+        "preset": "paper",
+        "prepare": {"name": "none"},
+        "stopping": None,
+        "seed": 1,
+        "scale": True,
+    }
     fields = {
         "dataset": dataset,
         "settings": settings | {stage: {"name": name} for stage, name in _METHODS.items()},

@@ -16,7 +16,8 @@ from clustermi_framework._spec.simulation import Simulation
 from running import succeeded
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/**/README.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("examples/**/README.md"))]
+METHOD_PAGES = [f"methods/{page.name}" for page in sorted(ROOT.glob("docs/methods/*.md"))]
 
 
 def text_of(*names):
@@ -63,7 +64,7 @@ def test_links(page):
         (RunSpec.model_fields, ["commands.md"]),
         (DataSpec.model_fields, ["data.md"]),
         (Simulation.model_fields, ["studies.md"]),
-        (clustermi_plugins.__all__, ["methods.md"]),
+        (clustermi_plugins.__all__, METHOD_PAGES),
     ],
 )
 def test_every_public_name_and_key_is_documented(names, pages):
@@ -74,7 +75,7 @@ def test_every_public_name_and_key_is_documented(names, pages):
 @pytest.mark.parametrize("name", clustermi_plugins.__all__)
 def test_every_option_of_a_method_is_documented(name):
     method = getattr(clustermi_plugins, name)
-    (section,) = (part for part in text_of("methods.md").split("\n#") if f"lass `{name}`" in part)
+    (section,) = (part for part in text_of(*METHOD_PAGES).split("\n#") if f"lass `{name}`" in part)
     assert [option for option in method.model_fields if f"`{option}`" not in section] == []
 
 

@@ -17,11 +17,34 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import Faults, validated
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job
-from clustermi_framework._methods.stages import Clusterer
 from clustermi_framework._spec.run import RunSpec
 
 # The estimator's parameters, by their keys in a spec.
 _PARAMETERS = {"k": "n_clusters", "m": "n_imputations", "data": "data_options", "seed": "random_state"}
+
+
+class _Unset:
+    """Marks a default that the caller did not choose, so that a preset may replace it.
+
+    It equals the paper preset's value, and survives cloning and pickling. scikit-learn allows a default of a type of
+    our own only if it can be called.
+    """
+
+    def __call__(self) -> Self:
+        return self
+
+
+class _UnsetName(_Unset, str): ...
+
+
+class _UnsetCount(_Unset, int): ...
+
+
+class _UnsetCounts(_Unset, tuple[int, ...]): ...
+
+
+_KS, _M = _UnsetCounts((2, 3, 4, 5)), _UnsetCount(50)
+_IMPUTER, _PREPARER, _CLUSTERER, _RULE = map(_UnsetName, ("jm-dp", "none", "kmeans", "corrected"))
 
 
 class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -33,11 +56,12 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     n_clusters : int or sequence of int, default=(2, 3, 4, 5)
         The number of clusters, or the candidates for it.
+    preset : {"paper", "auto"}, default="paper"
+        Fills in the parameters that were not given. The defaults shown here are those of "paper".
     n_imputations : int, default=50
-    imputer, clusterer, classifier, consensus, instability : name, mapping or method
-        As in a spec. The imputer and the clusterer may also be scikit-learn estimators. By default the classifier
-        is the clusterer's natural one.
-    choose_k : {"corrected", "total"}, default="corrected"
+    imputer, prepare, clusterer, classifier, consensus, instability, choose_k : name, mapping or method
+        As in a spec. The imputer, the preparer and the clusterer may also be scikit-learn estimators. By default the
+        classifier is the clusterer's natural one.
     scale : bool, default=True
     data_options : mapping, optional
         Keys of a spec's `data` section, such as `kinds`, `auxiliary`, `weights` or `bounds`.
@@ -55,6 +79,10 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         The share of imputations that put each row in each cluster.
     confidence_ : ndarray of shape (n,)
         Each row's share for its own cluster.
+    memberships_ : ndarray of shape (n, clusters), or None
+        Each row's probability of each cluster, if the clusterer has probabilities.
+    verdict_ : {"clear", "weak", "none"} or None
+        The evidence that there are groups, if it was examined.
     partitions_ : ndarray of shape (m, n)
     instability_ : Instability
     by_k_ : DataFrame
@@ -67,23 +95,27 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        n_clusters: Any = (2, 3, 4, 5),
+        n_clusters: Any = _KS,
         *,
-        n_imputations: int = 50,
-        imputer: Any = "jm-dp",
-        clusterer: Any = "kmeans",
+        preset: str = "paper",
+        n_imputations: int = _M,
+        imputer: Any = _IMPUTER,
+        prepare: Any = _PREPARER,
+        clusterer: Any = _CLUSTERER,
         classifier: Any = None,
         consensus: Any = "nmf",
         instability: Any = "bootstrap",
-        choose_k: str = "corrected",
+        choose_k: Any = _RULE,
         scale: bool = True,
         data_options: Mapping[str, Any] | None = None,
         n_jobs: int | None = -1,
         random_state: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
+        self.preset = preset
         self.n_imputations = n_imputations
         self.imputer = imputer
+        self.prepare = prepare
         self.clusterer = clusterer
         self.classifier = classifier
         self.consensus = consensus
@@ -102,16 +134,21 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.result_, self.labels_, self.n_clusters_ = result, result.labels, result.k
         self.shares_, self.confidence_, self.partitions_ = result.shares, result.confidence, result.partitions
         self.instability_, self.by_k_ = result.instability, result.by_k
+        self.memberships_, self.verdict_ = result.memberships, result.verdict
         self._columns = list(data.columns) if hasattr(data, "columns") else None
         return self
 
     def predict(self, X: Any) -> Integers:
         """The cluster of each new row. Rows may be incomplete, and a frame's columns are matched by name."""
-        return np.array(self._predicted(X)["cluster"])
+        rows = self._new_rows(X)
+        return np.array(self.result_.predict(rows)["cluster"])
 
     def predict_proba(self, X: Any) -> Floats:
-        """For each new row and cluster, the share of its completions that land there."""
-        return np.array(self._predicted(X).filter(regex=r"^p_\d+$"))
+        """Each new row's probability of each cluster, or without probabilities the share of its completions there."""
+        rows = self._new_rows(X)
+        if self.memberships_ is not None:
+            return np.array(self.result_.predict_memberships(rows))
+        return np.array(self.result_.predict(rows).filter(regex=r"^p_\d+$"))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -127,16 +164,18 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return bundle | ({"text/html": self._repr_html_inner()} if "text/html" in bundle else {})
 
     def _spec(self) -> RunSpec:
-        parameters = self.get_params(deep=False)
+        parameters = {
+            name: value for name, value in self.get_params(deep=False).items() if not isinstance(value, _Unset)
+        }
         keys = {key: parameters[name] for key in RunSpec.model_fields if (name := _as_parameter(key)) in parameters}
         keys |= {"data": {**(self.data_options or {}), "path": None}, "seed": self._seed()}
-        # scikit-learn expects any clusterer to take n_clusters=1, although no spec may ask for it.
+        # scikit-learn expects any clusterer to take n_clusters=1, although the paper preset refuses it.
         trivial = isinstance(self.n_clusters, Integral) and int(self.n_clusters) == 1
         try:
             spec = validated(RunSpec, keys | ({"k": 2} if trivial else {}))
         except Faults as error:
             raise Faults([(_as_parameter(key), message) for key, message in error.faults]) from None
-        return spec.model_copy(update={"k": 1, "clusterer": _OneCluster()}) if trivial else spec
+        return spec.model_copy(update={"k": 1}) if trivial else spec
 
     def _seed(self) -> int:
         if isinstance(self.random_state, Integral):
@@ -161,21 +200,12 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         options = {"dtype": None if text else np.float64, "ensure_min_samples": 2 if fitting else 1}
         return validate_data(self, X, reset=fitting, ensure_all_finite=False, **options)
 
-    def _predicted(self, X: Any) -> pd.DataFrame:
+    def _new_rows(self, X: Any) -> Any:
         check_is_fitted(self)
         if self._columns is None:  # fitted without names, so columns go by position
-            return self.result_.predict(self._validated(np.asarray(X) if hasattr(X, "columns") else X, fitting=False))
+            return self._validated(np.asarray(X) if hasattr(X, "columns") else X, fitting=False)
         data = self._validated(X, fitting=False)
-        return self.result_.predict(data if hasattr(data, "columns") else pd.DataFrame(data, columns=self._columns))
-
-
-class _OneCluster(Clusterer):
-    name = "one-cluster"
-    takes_missing = True
-    releases_gil = True
-
-    def cluster(self, X: Floats, k: int, rng: Generator) -> Integers:
-        return np.zeros(len(X), dtype=np.int32)
+        return data if hasattr(data, "columns") else pd.DataFrame(data, columns=self._columns)
 
 
 def _as_parameter(key: str) -> str:

@@ -71,6 +71,30 @@ class Result:
         return self._analysis.assignment.confidence
 
     @property
+    def memberships(self) -> Floats | None:
+        """Each row's probability of each cluster, or None if the clusterer has no probabilities.
+
+        Unlike `shares`, they allow for clusters that overlap as well as for the missing cells.
+        """
+        return self._analysis.assignment.probabilities
+
+    @property
+    def verdict(self) -> str | None:
+        """The evidence that there are groups: "clear", "weak" or "none"; or None if it was not examined."""
+        return self._analysis.verdict
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """The rows of columns.csv: each clustered column's importance, and the share of imputations that used it."""
+        return pd.DataFrame(self._analysis.columns)
+
+    @property
+    def criteria(self) -> pd.DataFrame:
+        """All that was computed to choose k, one row for each candidate."""
+        frame = pd.DataFrame(self._analysis.criteria).dropna(axis=1, how="all")
+        return frame.assign(defensible=frame["k"].isin(self._analysis.defensible_k))
+
+    @property
     def partitions(self) -> Integers:
         """The (m, n) partitions at the chosen k, numbered to match `labels`."""
         return self._analysis.partitions
@@ -123,15 +147,29 @@ class Result:
 
     def to_frame(self) -> pd.DataFrame:
         """The columns of labels.csv, indexed like the frame that was clustered or by the id column."""
-        return _frame(self._analysis.assignment, self._analysis.dataset)
+        return _frame(self._analysis.assignment.columns(), self._analysis.dataset)
 
     def predict(self, data: Any) -> pd.DataFrame:
         """Assign the rows of a frame, an array or a file to the clusters, and return a frame like `to_frame`."""
+        assignment, new, warnings = self._assigned(data)
+        warn_of(warnings)
+        return _frame(assignment.columns(), new)
+
+    def predict_memberships(self, data: Any) -> pd.DataFrame:
+        """The probability of each cluster for new rows, like `memberships`, in the columns p_0, p_1..."""
+        if self.memberships is None:
+            raise InputError(
+                f"The clusterer {self._analysis.methods['clusterer']['name']!r} has no probabilities. "
+                "Use `predict` for the shares of imputations, or cluster with `latent-class`."
+            )
+        assignment, new, warnings = self._assigned(data)
+        warn_of(warnings)
+        return _frame(assignment.memberships() or {}, new)
+
+    def _assigned(self, data: Any) -> tuple[Assignment, Dataset, list[str]]:
         source = Path(data).expanduser() if isinstance(data, str | os.PathLike) else data
-        classifier = self._spec.classifier if self._spec else None
-        assignment, new, summary = predict_job(self._analysis, source, Context(jobs=1), {}, classifier)
-        warn_of(summary["warnings"])
-        return _frame(assignment, new)
+        assignment, new, summary = predict_job(self._analysis, source, Context(jobs=1), {}, self._spec)
+        return assignment, new, summary["warnings"]
 
     def __repr__(self) -> str:
         total = self.instability.total
@@ -168,6 +206,6 @@ def row_index(dataset: Dataset) -> Any:
     )
 
 
-def _frame(assignment: Assignment, dataset: Dataset) -> pd.DataFrame:
-    _, *columns = assignment.columns().items()
+def _frame(with_ids: dict[str, Any], dataset: Dataset) -> pd.DataFrame:
+    _, *columns = with_ids.items()
     return pd.DataFrame(dict(columns), index=row_index(dataset))

@@ -122,7 +122,7 @@ def instability(
     )
     spec = spec.model_copy(update={"imputer": _Given(tables=values), "m": len(values)})
     with recording() as records:
-        chosen, _ = Pipeline(table, spec, Runner(jobs)).fit()
+        chosen = Pipeline(table, spec, Runner(jobs)).fit().chosen
     warn_of(records.warnings)
     return chosen.instability
 

@@ -24,3 +24,4 @@ class Dataset:
     described: Table | None = None
     warnings: tuple[str, ...] = ()
     index: Any = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()

@@ -17,7 +17,8 @@ from clustermi_framework._checks.holes import without_cells
 from clustermi_framework._checks.subtables import require_imputing, some_rows
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit, random_stream
-from clustermi_framework._pipeline.orchestrator import Pipeline
+from clustermi_framework._pipeline.dispatch import Dispatcher
+from clustermi_framework._pipeline.imputing import impute
 from clustermi_framework._pipeline.preflight import check_imputer
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._spec.run import RunSpec
@@ -65,8 +66,8 @@ def recover_cells(table: Table, hide: Mask, spec: RunSpec, k: int, rng: Generato
     hidden = holed.missing & ~table.missing
     if not hidden.any():
         return {"cells": np.empty((3, 0))}
-    pipeline = Pipeline(holed, spec.model_copy(update={"seed": int(rng.integers(2**63))}), Runner())
-    draws = np.array(pipeline.impute([k])[k].cells)[:, hidden[holed.missing]]
+    dispatcher = Dispatcher(holed, spec.model_copy(update={"seed": int(rng.integers(2**63))}), Runner())
+    draws = np.array(impute(dispatcher, [k])[k].cells)[:, hidden[holed.missing]]
     truth, owners = table.values[hidden], np.nonzero(hidden)[1]
     discrete = np.array([bool(column.levels) for column in table.columns])[owners]
     found = np.where(discrete, (draws == truth).mean(axis=0), coverage(draws, truth))

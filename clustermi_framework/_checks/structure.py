@@ -24,8 +24,9 @@ from clustermi_framework._checks.subtables import require_imputing, some_rows
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit, random_stream
+from clustermi_framework._pipeline.dispatch import Dispatcher
 from clustermi_framework._pipeline.encoding import encoder_of
-from clustermi_framework._pipeline.orchestrator import Pipeline
+from clustermi_framework._pipeline.imputing import impute
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.samples import Clustering
 from clustermi_framework._pipeline.streams import Stream
@@ -58,21 +59,25 @@ def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) 
         for number in range(spec.checks.null_tables + 1)
     ]
     outcomes = runner.map("Checking for clusters", units, processes=True)
-    return _finding(np.array([outcome.arrays["shares"] for outcome in outcomes]), ks_to_fit(spec), len(rows))
+    return _finding(np.array([outcome.arrays["shares"] for outcome in outcomes]), _splits(spec), len(rows))
 
 
 def score_table(model: SingleGaussian, shape: Floats, spec: RunSpec, null: bool, rng: Generator) -> Arrays:
     """For each k, the share of the variance between the clusters of a null table, or else of the table itself."""
-    table, ks = model.draw(rng) if null else model.table, ks_to_fit(spec)
+    table, ks = model.draw(rng) if null else model.table, _splits(spec)
     cells: dict[int, Sequence[Floats]] = dict.fromkeys(ks, (table.values[table.missing],))
     if has_holes(table) and not spec.imputer.leaves_missing:
-        pipeline = Pipeline(table, spec.model_copy(update={"seed": int(rng.integers(2**63))}), Runner())
-        cells = {k: drawn.cells for k, drawn in pipeline.impute(ks).items()}
+        dispatcher = Dispatcher(table, spec.model_copy(update={"seed": int(rng.integers(2**63))}), Runner())
+        cells = {k: drawn.cells for k, drawn in impute(dispatcher, ks).items()}
     shares = []
     for k in ks:
         tables = (reshaped(encoder_of(spec).fit(completed(table, drawn)).X, shape) for drawn in cells[k])
         shares.append(np.mean([between_share(X, Clustering(X, spec.clusterer, k, rng).of_all_rows()) for X in tables]))
     return {"shares": np.array(shares)}
+
+
+def _splits(spec: RunSpec) -> tuple[int, ...]:
+    return tuple(k for k in ks_to_fit(spec) if k > 1) or (2,)
 
 
 def _shape(X: Floats) -> Floats:

@@ -44,6 +44,8 @@ def refuse_keys_of(mapping: Mapping[str, Any], source: Path, *commands: str) -> 
 
 def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:
     given = {name: value for name, value in flags.items() if value is not None}
+    if given.get("auto"):
+        mapping = with_value(mapping, ["preset"], "auto")
     if "m" in given:
         given["m"] = _one_or_list(given["m"])
     for key in given.keys() & {"k", "m", "seed"}:

@@ -16,7 +16,7 @@ from clustermi_framework._cli.shared import command, say
 
 app = typer.Typer(
     help="Cluster a table with missing cells by multiple imputation, and measure how stable the clusters are.",
-    epilog="Start with: clustermi run TABLE.csv",
+    epilog="Start with: clustermi run TABLE.csv --auto",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -24,12 +24,14 @@ app = typer.Typer(
 )
 
 _COLUMNS = {"id": o.Id, "exclude": o.Exclude, "truth": o.Truth}
-_IMPUTING = {"k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "imputer": o.Imputer, "assignments": o.Set}
+_IMPUTING = {"auto": o.Auto, "k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "imputer": o.Imputer, "assignments": o.Set}
 _CLUSTERING = {
+    "prepare": o.Prepare,
     "clusterer": o.Clusterer,
     "classifier": o.Classifier,
     "consensus": o.Consensus,
     "instability": o.Instability,
+    "choose_k": o.ChooseK,
 }
 _WRITING = {"out": o.Out, "force": o.Force, "plugin": o.Plugin, "as_json": o.Json, "quiet": o.Quiet}
 _COMPUTING = {**_WRITING, "jobs": o.Jobs, "scheduler": o.Scheduler}

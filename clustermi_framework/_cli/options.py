@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 
-def _spec_flag(name: str, help: str, metavar: str = "NAME") -> Any:
+def _spec_flag(name: str, help: str, metavar: str | None = "NAME") -> Any:
     return typer.Option(name, help=help, metavar=metavar, rich_help_panel="Overriding the spec", show_default=False)
 
 
@@ -28,6 +28,9 @@ Seed = Annotated[int | None, _spec_flag("--seed", "Seed. Without one, one is dra
 Id = Annotated[str | None, _spec_flag("--id", "Column that names the rows.", "COLUMN")]
 Exclude = Annotated[list[str] | None, _spec_flag("--exclude", "Columns to leave out.", "A,B")]
 Truth = Annotated[str | None, _spec_flag("--truth", "Column of known groups: scored, never used.", "COLUMN")]
+Auto = Annotated[bool, _spec_flag("--auto", "Use the preset auto: the best answer with no choices made.", None)]
+Prepare = Annotated[str | None, _spec_flag("--prepare", "Preparer, which reshapes the columns.")]
+ChooseK = Annotated[str | None, _spec_flag("--choose-k", "Rule that chooses among the candidates for k.")]
 Imputer = Annotated[str | None, _spec_flag("--imputer", "Imputer; see `clustermi plugins list`.")]
 Clusterer = Annotated[str | None, _spec_flag("--clusterer", "Clusterer.")]
 Classifier = Annotated[str | None, _spec_flag("--classifier", "Classifier.")]

@@ -21,6 +21,9 @@ from clustermi_framework._methods.returns import ContractError
 
 Arrays = Mapping[str, NDArray[Any]]
 
+# The attribute by which an error carries its `Failure` out of a unit.
+_FAILURE = "clustermi_failure"
+
 _on_step: ContextVar[Callable[[], None] | None] = ContextVar("clustermi_on_step", default=None)
 
 
@@ -45,15 +48,15 @@ class Unit:
 class Failure:
     """A method's fault as plain text, since a plugin's exception may not survive the way back from a worker."""
 
-    stage: str
+    noun: str
     name: str
     text: str
     refusal: bool
     details: str
 
     def error(self, unit: Unit) -> Exception:
-        culprits = [method for method in unit.methods if (method._stage, method.name) == (self.stage, self.name)]
-        subject = described(culprits[0]) if culprits else f"The {self.stage} {self.name!r}"
+        culprits = [method for method in unit.methods if (method._noun, method.name) == (self.noun, self.name)]
+        subject = described(culprits[0]) if culprits else f"The {self.noun} {self.name!r}"
         error = (InputError if self.refusal else PluginError)(f"{subject} {self.text}")
         error.add_note(self.details)
         return error
@@ -67,29 +70,20 @@ class Outcome:
     failure: Failure | None = None
 
 
-class _UnitError(Exception):
-    """Carries a `Failure` out of a unit's function."""
-
-
-@contextmanager
-def failures_naming(method: Method) -> Iterator[None]:
-    """Inside a unit, put whatever goes wrong in the block down to this method."""
-    try:
-        yield
-    except (MemoryError, _UnitError):
-        raise
-    except (Exception, SystemExit) as error:
-        raise _UnitError(_failure(method, error)) from error
-
-
 @contextmanager
 def errors_naming(method: Method) -> Iterator[None]:
-    """The same as `failures_naming`, for a call outside any unit."""
+    """Put whatever goes wrong in the block down to this method, unless an inner block has named another."""
     try:
         yield
-    except Exception as error:
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        if hasattr(error, _FAILURE):
+            raise
         failure = _failure(method, error)
-        raise (InputError if failure.refusal else PluginError)(f"{described(method)} {failure.text}") from error
+        named = (InputError if failure.refusal else PluginError)(f"{described(method)} {failure.text}")
+        setattr(named, _FAILURE, failure)
+        raise named from error
 
 
 def step_done() -> None:
@@ -107,8 +101,10 @@ def execute(unit: Unit, on_step: Callable[[], None] | None = None) -> Outcome:
     try:
         with recording() as records, confined():
             arrays = unit.function(*unit.arguments, random_stream(unit.seed, *unit.identity))
-    except _UnitError as failed:
-        return Outcome({}, failure=failed.args[0])
+    except (InputError, PluginError) as error:
+        if not hasattr(error, _FAILURE):
+            raise
+        return Outcome({}, failure=getattr(error, _FAILURE))
     finally:
         _on_step.reset(token)
     return Outcome(arrays, records, time.perf_counter() - start)
@@ -119,6 +115,6 @@ def _failure(method: Method, error: BaseException) -> Failure:
         text = f"cannot do this job. {error}"
     else:
         fault = f"{error}." if isinstance(error, ContractError) else f"raised {explained(error)}"
-        text = f"{fault} Choose another {method._stage}, or mend it: `clustermi plugins check` tests a method."
+        text = f"{fault} Choose another {method._noun}, or mend it: `clustermi plugins check` tests a method."
     details = "".join(traceback.format_exception(error))
-    return Failure(method._stage, method.name, text, isinstance(error, InputError), details)
+    return Failure(method._noun, method.name, text, isinstance(error, InputError), details)

@@ -12,9 +12,8 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._execution.remote import connected
 from clustermi_framework._execution.runner import Progress, Runner
 from clustermi_framework._methods.method import files_of
-from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._spec.data import DataSpec
-from clustermi_framework._spec.run import RunSpec, draw_seed
+from clustermi_framework._spec.run import RunSpec, draw_seed, methods_of
 from clustermi_framework._storage.destination import Destination, Writer, claimed
 from clustermi_framework._storage.manifest import is_drawn
 
@@ -85,7 +84,7 @@ def dataset_for(spec: DataSpec, data: object = None) -> Dataset:
 
 
 def files_read_by(spec: RunSpec) -> Iterator[Path]:
-    return files_of([spec.data.path, *(getattr(spec, stage) for stage in STAGES)])
+    return files_of([spec.data.path, *methods_of(spec).values()])
 
 
 def _draw_safely(draw: Writer, folder: Path) -> None:

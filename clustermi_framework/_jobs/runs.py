@@ -16,10 +16,9 @@ from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._jobs.context import Context, dataset_for, files_read_by, workplace
 from clustermi_framework._jobs.reports import draw
 from clustermi_framework._jobs.whole_run import adapted_to, analyse
-from clustermi_framework._methods.naming import resolve
-from clustermi_framework._methods.stages import Classifier
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
-from clustermi_framework._pipeline.orchestrator import Pipeline
+from clustermi_framework._pipeline.dispatch import Dispatcher
+from clustermi_framework._pipeline.imputing import impute
 from clustermi_framework._pipeline.preflight import check_imputer
 from clustermi_framework._prediction import new_rows
 from clustermi_framework._results.analysis import Analysis
@@ -28,13 +27,12 @@ from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.run import RunSpec, candidates, settled
 from clustermi_framework._spec.text import dump_yaml
-from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.imputations import IMPUTATIONS, write_long
 from clustermi_framework._storage.manifest import write_json
-from clustermi_framework._storage.run_folder import RUN_FILES, header, write_run
+from clustermi_framework._storage.run_folder import RUN_FILES, header, write_assignment, write_run
 from clustermi_framework._storage.single_file import drafted
 
-LABEL_FILES = ("labels.csv", "result.json")
+LABEL_FILES = ("labels.csv", "memberships.csv", "result.json")
 
 
 def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analysis, RunSpec]:
@@ -42,9 +40,9 @@ def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analy
     dataset = dataset_for(spec.data, data)
     with workplace(context, RUN_FILES, [spec]) as place:
         spec = settled(spec, place.spare_seed)
-        analysis = analyse(dataset, spec, place.runner)
+        analysis, spec = analyse(dataset, spec, place.runner)
         place.publish(partial(write_run, analysis), partial(draw, analysis))
-    return analysis, adapted_to(dataset.table, spec)
+    return analysis, spec
 
 
 def save_job(analysis: Analysis, context: Context) -> None:
@@ -68,7 +66,7 @@ def impute_job(
         spec = settled(spec, place.spare_seed)
         if dataset.table.missing.any():
             check_imputer(dataset.table, spec.imputer, spec.m, ks)
-            drawn = Pipeline(dataset.table, spec, place.runner).impute(ks[:1])[ks[0]]
+            drawn = impute(Dispatcher(dataset.table, spec, place.runner), ks[:1])[ks[0]]
             warn_of_poor_convergence(spec.imputer.name, drawn.traces)
             cells = drawn.cells
         else:
@@ -101,23 +99,23 @@ def predict_job(
     source: object,
     context: Context,
     reading: dict[str, Any],
-    classifier: Classifier | None = None,
+    live: RunSpec | None = None,
     seed: int | None = None,
 ) -> tuple[Assignment, Dataset, dict[str, Any]]:
-    """Assign the rows of a file, frame or array. `reading` holds the `data` keys that differ from the run's."""
+    """Assign the rows of a file, frame or array. `reading` holds the `data` keys that differ from the run's.
+
+    `live` is the spec of a run that is still in memory, whose methods need not be known by name.
+    """
     from clustermi_framework._reading.dataset import rows_like
 
     spec = validated(DataSpec, {**analysis.settings["data"], "id": analysis.dataset.id_name, **reading})
-    classifier = classifier or resolve(Classifier, analysis.settings["classifier"])
     new = rows_like(source, analysis.dataset.table.columns, spec)
     for key, found in (("id", new.ids), ("truth", new.truth)):
         if reading.get(key) and found is None:
             raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
     with workplace(context, LABEL_FILES) as place:
         with recording() as records, confined():
-            assignment = new_rows.predict(
-                analysis, classifier, new, analysis.settings["seed"] if seed is None else seed
-            )
+            assignment = new_rows.predict(analysis, new, analysis.settings["seed"] if seed is None else seed, live)
         ari = score_against_truth(new, assignment.labels)
         summary = (
             header("predict") | {"k": analysis.k, "sizes": assignment.sizes} | ({} if ari is None else {"ari": ari})
@@ -128,7 +126,7 @@ def predict_job(
 
 
 def write_labels(assignment: Assignment, summary: dict[str, Any], folder: Path) -> None:
-    write_csv(folder / "labels.csv", assignment.columns())
+    write_assignment(assignment, folder)
     write_json(folder / "result.json", summary)
 
 

@@ -1,8 +1,16 @@
-"""The five hooks through which every method arrives, built-in or not."""
+"""The hooks through which every method arrives, built-in or not."""
 
 import pluggy
 
-from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric
+from clustermi_framework._methods.stages import (
+    Classifier,
+    Clusterer,
+    ConsensusSolver,
+    Imputer,
+    InstabilityMetric,
+    KRule,
+    Preparer,
+)
 
 PROJECT = "clustermi"
 
@@ -15,6 +23,8 @@ HOOKS = {
     "classifier": "clustermi_classifiers",
     "consensus": "clustermi_consensus_solvers",
     "instability": "clustermi_instability_metrics",
+    "prepare": "clustermi_preparers",
+    "choose_k": "clustermi_k_rules",
 }
 
 
@@ -41,3 +51,13 @@ def clustermi_consensus_solvers() -> list[type[ConsensusSolver]]:  # type: ignor
 @hookspec
 def clustermi_instability_metrics() -> list[type[InstabilityMetric]]:  # type: ignore[empty-body]
     """Return the plugin's subclasses of `InstabilityMetric`."""
+
+
+@hookspec
+def clustermi_preparers() -> list[type[Preparer]]:  # type: ignore[empty-body]
+    """Return the plugin's subclasses of `Preparer`."""
+
+
+@hookspec
+def clustermi_k_rules() -> list[type[KRule]]:  # type: ignore[empty-body]
+    """Return the plugin's subclasses of `KRule`."""

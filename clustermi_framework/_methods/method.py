@@ -1,13 +1,17 @@
-"""What the methods of all five stages have in common."""
+"""What the methods of all stages have in common."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
 from clustermi_framework._base.table import KINDS, Table
+from clustermi_framework._methods.routes import close_bypass
+
+# Pairs of a plain method and a faster route to the same result.
+Routes = tuple[tuple[str, str], ...]
 
 
 class Method(BaseModel):
@@ -39,15 +43,13 @@ class Method(BaseModel):
     alternative: ClassVar[str] = ""
 
     _stage: ClassVar[str]
-    _routes: ClassVar[Mapping[str, str]] = {}
+    _noun: ClassVar[str]
+    _routes: ClassVar[Routes] = ()
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
-        """A subclass that rewrites a plain method must not inherit a fast route that would bypass it."""
         super().__init_subclass__(**kwargs)
-        stage = next(base for base in cls.__mro__ if "_routes" in vars(base))
-        for plain, fast in cls._routes.items():
-            if plain in vars(cls) and fast not in vars(cls):
-                setattr(cls, fast, vars(stage)[fast])
+        for plain, fast in cls._routes:
+            close_bypass(cls, plain, fast)
 
     def check(self, table: Table, k: int) -> None:
         """Raise `InputError`, naming the cause and the remedy, if the method cannot serve this table and k."""

@@ -29,9 +29,10 @@ def resolve(base: type[Stage], written: object, folder: Path | None = None) -> S
     if isinstance(written, str):
         written = {"name": written}
     if isinstance(written, list | tuple):
-        raise InputError("A run takes one method at each stage. For a list of them, use `clustermi compare`.")
+        in_turn = " For steps in turn, write {name: chain, steps: [...]}." if base._stage == "prepare" else ""
+        raise InputError(f"A run takes one method at each stage. For a list of them, use `clustermi compare`.{in_turn}")
     if not isinstance(written, Mapping) or not isinstance(written.get("name"), str):
-        raise InputError(f"Give the {base._stage}'s name, or a mapping of `name` and options, not {written!r:.80}.")
+        raise InputError(f"Give the {base._noun}'s name, or a mapping of `name` and options, not {written!r:.80}.")
     options = {key: value for key, value in written.items() if key != "name"}
     method = validated(registry().find(base._stage, written["name"]), options, {"folder": folder})
     paths = {key: _located(value, folder) for key, value in options_of(method).items() if any(files_of(value))}
@@ -45,7 +46,7 @@ def written(method: Method) -> dict[str, Any]:
 
 def described(method: Method) -> str:
     """The method and its package, as the subject of a message."""
-    return f"The {method._stage} {method.name!r} of {registry().entry_of(type(method)).source}"
+    return f"The {method._noun} {method.name!r} of {registry().entry_of(type(method)).source}"
 
 
 class ByName:

@@ -49,7 +49,7 @@ class Registry:
             raise InputError(_contested(rivals))
         if not rivals:
             hints = [suggest(name, self.entries(stage)), "A method in a local file needs --plugin FILE.py."]
-            raise InputError(" ".join([f"There is no {stage} called {name!r}.", *hints, *self.problems]))
+            raise InputError(" ".join([f"There is no {STAGES[stage]._noun} called {name!r}.", *hints, *self.problems]))
         return rivals[0].cls
 
     def entry_of(self, cls: type[Method]) -> Entry:
@@ -127,7 +127,7 @@ def register(cls: MethodClass) -> MethodClass:
 
 def _taken(entry: Entry, holder: Entry) -> str:
     return (
-        f"The {entry.cls._stage} {entry.cls.name!r} of {entry.source} was refused, because {holder.source} "
+        f"The {entry.cls._noun} {entry.cls.name!r} of {entry.source} was refused, because {holder.source} "
         "already uses that name. Give it another name."
     )
 
@@ -135,6 +135,6 @@ def _taken(entry: Entry, holder: Entry) -> str:
 def _contested(rivals: list[Entry]) -> str:
     cls = rivals[0].cls
     return (
-        f"The {cls._stage} name {cls.name!r} is used by {' and by '.join(rival.source for rival in rivals)}, "
+        f"The {cls._noun} name {cls.name!r} is used by {' and by '.join(rival.source for rival in rivals)}, "
         "so neither can be chosen. Rename or uninstall one."
     )

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.partitions import renumber
 from clustermi_framework._base.records import record_warning
-from clustermi_framework._base.table import Table
+from clustermi_framework._base.table import KINDS, Column, Table, clustered, columns_of
 
 
 class ContractError(Exception):
@@ -66,6 +66,35 @@ def checked_cells(returned: object, table: Table, imputer: str) -> Floats:
             record_warning(f"Imputer {imputer!r} drew values {where} {mended}.")
             values[holes, j] = allowed
     return values[table.missing]
+
+
+def checked_prepared(returned: object, given: Table, columns: tuple[Column, ...] | None = None) -> Table:
+    """The given rows in any columns; or in `columns`, if the same preparation has already returned those."""
+    if not isinstance(returned, Table):
+        raise ContractError(f"returned {type(returned).__name__} where a Table should be")
+    if len(returned.values) != len(given.values):
+        raise ContractError(f"returned {len(returned.values):,} rows for the {len(given.values):,} that it was given")
+    if not all(isinstance(column, Column) and column.kind in KINDS for column in returned.columns):
+        raise ContractError("returned columns that are not all a Column of a known kind")
+    prepared = columns_of(returned, clustered(returned))
+    if not prepared.columns:
+        raise ContractError("returned no column to cluster on")
+    if columns is not None and prepared.columns != columns:
+        raise ContractError("returned other columns for new rows than for the table that it learnt from")
+    faulty = np.isinf(prepared.values) | (prepared.missing & ~given.missing.any(axis=1, keepdims=True))
+    for j, column in enumerate(prepared.columns):
+        if faulty[:, j].any():
+            raise ContractError(f"returned NaN or infinite cells in column {column.name!r}")
+        if column.kind != "numeric" and not _are_codes(prepared.values[~prepared.missing[:, j], j], column):
+            raise ContractError(
+                f"returned values that are not level codes in column {column.name!r}, which is {column.kind}; "
+                "it should leave such a column as it is, or declare it numeric"
+            )
+    return prepared
+
+
+def _are_codes(values: Floats, column: Column) -> bool:
+    return bool(((values >= 0) & (values < len(column.levels)) & (values == np.round(values))).all())
 
 
 def _numbers(returned: object, shape: tuple[int, ...], what: str) -> NDArray[np.float64]:

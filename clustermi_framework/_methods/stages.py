@@ -1,10 +1,11 @@
-"""The five base classes. Each has one method to implement; the rest are optional overrides.
+"""The base classes of the stages. Each has one method to implement; the rest are optional overrides.
 
 Arrays handed to a method are C-contiguous, writable and its own: floats are float64, labels and counts int32.
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.limits import MAX_PAIRS
 from clustermi_framework._base.partitions import chance_distance, mirkin_distance
 from clustermi_framework._base.table import Table
-from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.method import Method, Routes
 from clustermi_framework._methods.returns import checked_labels
 
 
@@ -30,7 +31,7 @@ class Imputer(Method):
         True only for an imputer that hands the holes on to the clusterer.
     """
 
-    _stage = "imputer"
+    _stage = _noun = "imputer"
     depends_on_k: ClassVar[bool] = True
     leaves_missing: ClassVar[bool] = False
 
@@ -50,6 +51,31 @@ class Imputer(Method):
         return self
 
 
+class Preparer(Method):
+    """Reshapes the clustered columns of a completed table before they are encoded.
+
+    Attributes
+    ----------
+    takes_missing : bool
+        True if the table may hold NaN, as it does under the imputer `none`.
+    """
+
+    _stage = "prepare"
+    _noun = "preparer"
+    takes_missing: ClassVar[bool] = False
+
+    @abstractmethod
+    def fit(self, table: Table, rng: Generator) -> Callable[[Table], Table]:
+        """Learn from one completed table, and return a function from a table of rows to those rows in any columns."""
+
+    def adapted(self, table: Table) -> Self:
+        """A copy whose options settle, from the incomplete table, what must be the same in every imputation.
+
+        It is what a saved spec holds. What it passes to `record_note` is reported as the reason.
+        """
+        return self
+
+
 class Clusterer(Method):
     """Partitions the rows of one encoded table.
 
@@ -65,8 +91,8 @@ class Clusterer(Method):
         How the table becomes X. Under "gower", Manhattan distances between rows of X are Gower's.
     """
 
-    _stage = "clusterer"
-    _routes = {"cluster": "cluster_samples"}
+    _stage = _noun = "clusterer"
+    _routes: ClassVar[Routes] = (("cluster", "cluster_samples"),)
     classifier: ClassVar[str | Mapping[str, Any]] = "nearest-centroid"
     depends_on_k: ClassVar[bool] = True
     takes_missing: ClassVar[bool] = False
@@ -96,11 +122,14 @@ class Classifier(Method):
     ----------
     takes_missing : bool
         True if X and X_new may hold NaN.
+    defers_to_model : bool
+        True if the fit of a `ModelClusterer` assigns the rows in its place, wherever there is one.
     """
 
-    _stage = "classifier"
-    _routes = {"classify": "classify_samples"}
+    _stage = _noun = "classifier"
+    _routes: ClassVar[Routes] = (("classify", "classify_samples"),)
     takes_missing: ClassVar[bool] = False
+    defers_to_model: ClassVar[bool] = False
 
     @abstractmethod
     def classify(self, X: Floats, labels: Integers, X_new: Floats) -> Integers:
@@ -119,7 +148,7 @@ class Classifier(Method):
 class ConsensusSolver(Method):
     """Pools m partitions into one."""
 
-    _stage = "consensus"
+    _stage = _noun = "consensus"
 
     @abstractmethod
     def pool(self, partitions: Integers, k: int, rng: Generator) -> Integers:
@@ -129,7 +158,7 @@ class ConsensusSolver(Method):
 class InstabilityMetric(Method):
     """Says how the rows are resampled, and how far apart two partitions are."""
 
-    _stage = "instability"
+    _stage = _noun = "instability"
 
     pairs: int = Field(default=50, ge=1, le=MAX_PAIRS, description="Pairs of samples drawn from each completed table.")
 
@@ -151,6 +180,61 @@ class InstabilityMetric(Method):
         return np.bincount(first, minlength=n), np.bincount(second, minlength=n), None
 
 
+@dataclass(frozen=True, eq=False)
+class Clustered:
+    """One completed table at one k, for a rule to measure.
+
+    Attributes
+    ----------
+    X : ndarray of shape (n, p)
+        The prepared and encoded table.
+    labels : ndarray of shape (n,)
+    k : int
+    cluster : callable
+        From any matrix to the labels that the run's clusterer gives its rows at this k.
+    carry : callable
+        From counts of shape (samples, n) to labels of that shape: each sample is clustered, and its clustering is
+        carried to all rows by the run's classifier.
+    """
+
+    X: Floats
+    labels: Integers
+    k: int
+    cluster: Callable[[Floats], Integers]
+    carry: Callable[[Integers], Integers]
+
+
+class KRule(Method):
+    """Chooses the number of clusters among the candidates.
+
+    Attributes
+    ----------
+    needs_resampling : bool
+        True if it reads `within`, `total` or `corrected`.
+    needs_likelihood : bool
+        True if it reads `bic` or `icl`, which only a `ModelClusterer` can give.
+    judges_one : bool
+        True if it can compare k = 1 with the others. Otherwise it is never shown that candidate.
+    """
+
+    _stage = "choose_k"
+    _noun = "rule"
+    needs_resampling: ClassVar[bool] = False
+    needs_likelihood: ClassVar[bool] = False
+    judges_one: ClassVar[bool] = False
+
+    @abstractmethod
+    def choose(self, criteria: Sequence[Mapping[str, Any]]) -> int | Sequence[int]:
+        """Return the best k, or a list of it and then the other defensible ones, given each candidate's criteria.
+
+        What it passes to `record_note` is reported as the reason.
+        """
+
+    def measure(self, clustered: Clustered, rng: Generator) -> Mapping[str, float]:
+        """Criteria of its own, by name, for one table and k. Their means over the imputations reach `choose`."""
+        return {}
+
+
 STAGES: dict[str, type[Method]] = {
-    base._stage: base for base in (Imputer, Clusterer, Classifier, ConsensusSolver, InstabilityMetric)
+    base._stage: base for base in (Imputer, Clusterer, Classifier, ConsensusSolver, InstabilityMetric, Preparer, KRule)
 }

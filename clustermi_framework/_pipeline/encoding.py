@@ -1,27 +1,61 @@
-"""From a completed table to the clusterer's input, and the same for new rows."""
+"""From a completed table to the clusterer's input, and the same for new rows: prepare, then encode."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from clustermi_framework._base.arrays import Floats
-from clustermi_framework._base.table import Table, clustered, columns_of
+from clustermi_framework._base.table import Column, Table, clustered, columns_of, copied, with_values
+from clustermi_framework._execution.units import errors_naming, random_stream
+from clustermi_framework._methods.naming import resolve
+from clustermi_framework._methods.returns import ContractError, checked_prepared
+from clustermi_framework._methods.stages import Preparer
 from clustermi_framework._pipeline.coordinates import Coordinates, fit_coordinates
+from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._spec.run import RunSpec
 
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
-    """One completed table as the clusterer takes it: its clustered columns, and their matrix X."""
+    """Completed rows as a clusterer takes them. `basis` is the table that all was learnt from, if it is another."""
 
-    table: Table
-    X: Floats
-    coordinates: Coordinates
+    prepared: Table
+    encoder: "Encoder"
+    prepare: Callable[[Table], Table]
+    basis: "Encoded | None" = None
 
     def of(self, rows: Table) -> "Encoded":
         """Other completed rows, treated exactly as the table's own were."""
-        used = columns_of(rows, clustered(rows))
-        return Encoded(used, self.coordinates.of(used.values), self.coordinates)
+        return Encoded(self.prepare(columns_of(rows, clustered(rows))), self.encoder, self.prepare, self.basis or self)
+
+    @cached_property
+    def X(self) -> Floats:
+        """The matrix for a clusterer that works from distances."""
+        return self._coordinates[0] if self.basis is None else self.basis._coordinates[1].of(self.prepared.values)
+
+    @cached_property
+    def table(self) -> Table:
+        """The table for a clusterer that fits a model."""
+        values = self.prepared.values.copy()
+        if self._numeric:
+            values[:, self._numeric] = (self.basis or self)._standard.of(values[:, self._numeric])
+        return with_values(self.prepared, values)
+
+    @cached_property
+    def _coordinates(self) -> tuple[Floats, Coordinates]:
+        return fit_coordinates(self.prepared.values, self.prepared.columns, self.encoder.scale, self.encoder.style)
+
+    @cached_property
+    def _standard(self) -> Coordinates:
+        unweighted = [Column("")] * len(self._numeric)
+        return fit_coordinates(self.prepared.values[:, self._numeric], unweighted, self.encoder.scale)[1]
+
+    @cached_property
+    def _numeric(self) -> list[int]:
+        return [j for j, column in enumerate(self.prepared.columns) if column.kind == "numeric"]
 
 
 class Encoder(NamedTuple):
@@ -29,16 +63,46 @@ class Encoder(NamedTuple):
 
     scale: bool = True
     style: str = "famd"
+    preparer: Preparer | None = None
+    seed: int = 0
 
     def fit(self, table: Table) -> Encoded:
         used = columns_of(table, clustered(table))
-        return Encoded(used, *fit_coordinates(used.values, used.columns, self.scale, self.style))
+        if self.preparer is None:
+            return Encoded(used, self, lambda rows: rows)
+        prepare = _Preparation(self.preparer, used, random_stream(self.seed, Stream.PREPARE))
+        return Encoded(prepare(used), self, prepare)
 
 
 def encoder_of(spec: RunSpec) -> Encoder:
-    return Encoder(spec.scale, spec.clusterer.encoding)
+    return Encoder(spec.scale, spec.clusterer.encoding, preparer_of(spec), spec.seed or 0)
+
+
+def preparer_of(spec: RunSpec) -> Preparer | None:
+    """None where the columns stay as they are, which spares every unit a copy and a check."""
+    return None if spec.prepare.name == "none" else spec.prepare
 
 
 def stored_encoder(settings: Mapping[str, Any], style: str) -> Encoder:
     """The encoder of a finished run, which needs no plugin but its preparer."""
-    return Encoder(settings["scale"], style)
+    written = settings["prepare"]
+    preparer = None if written["name"] == "none" else resolve(Preparer, written)
+    return Encoder(settings["scale"], style, preparer, settings["seed"])
+
+
+class _Preparation:
+    """A preparer that has learnt from one table, held to its contract at every call."""
+
+    def __init__(self, preparer: Preparer, table: Table, rng: np.random.Generator) -> None:
+        self._preparer = preparer
+        self._columns: tuple[Column, ...] | None = None
+        with errors_naming(preparer):
+            self._apply = preparer.fit(copied(table), rng)
+            if not callable(self._apply):
+                raise ContractError(f"returned {type(self._apply).__name__} from fit, where a function should be")
+
+    def __call__(self, rows: Table) -> Table:
+        with errors_naming(self._preparer):
+            prepared = checked_prepared(self._apply(copied(rows)), rows, self._columns)
+        self._columns = prepared.columns
+        return prepared

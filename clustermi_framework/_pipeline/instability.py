@@ -1,5 +1,6 @@
-"""The second rule: within and between instability, and the choice of k."""
+"""The second rule: within and between instability, and their Monte Carlo error."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,10 +9,12 @@ from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.partitions import chance_distance, mirkin_distance, mirkin_matrices
-from clustermi_framework._execution.units import failures_naming
+from clustermi_framework._execution.units import Arrays, errors_naming
 from clustermi_framework._methods.returns import ContractError, checked_distances, checked_integers
 from clustermi_framework._methods.stages import Classifier, InstabilityMetric
 from clustermi_framework._pipeline.samples import Clustering, blocks
+
+_TABLES_FOR_AN_ERROR = 10
 
 
 @dataclass(frozen=True)
@@ -41,18 +44,66 @@ class Instability:
     corrected: float | None
 
 
-def combined(k: int, within: Floats | None, between: Floats) -> Instability:
-    """From the means of `scores`, within and between."""
-    b = float(between[0])
+@dataclass(frozen=True, eq=False)
+class Within:
+    """The `scores` of all pairs of resamples at one k, and the position of the table that each pair came from."""
+
+    scores: Floats
+    tables: Integers
+
+    @classmethod
+    def of_one_cluster(cls) -> "Within":
+        """Any two resamples give the same partition, so none is drawn."""
+        return cls(scores(np.zeros(2), np.zeros(2)), np.zeros(2, dtype=np.intp))
+
+    @property
+    def error(self) -> float | None:
+        """The standard error of U. The pairs of one table are alike, so with enough tables each counts once."""
+        distances, pairs = self.scores[:, 0], np.bincount(self.tables)
+        if np.count_nonzero(pairs) >= _TABLES_FOR_AN_ERROR:
+            distances = np.bincount(self.tables, distances)[pairs > 0] / pairs[pairs > 0]
+        return _standard_error(distances)
+
+
+@dataclass(frozen=True, eq=False)
+class Between:
+    """The `means` of the scores of all pairs of partitions, and each partition's mean distance to all."""
+
+    means: Floats
+    by_table: Floats
+
+    @property
+    def error(self) -> float | None:
+        """The standard error of B. Each partition enters on both sides of the pairs, hence the factor of 2."""
+        error = _standard_error(self.by_table) if len(self.by_table) > 2 else None
+        return None if error is None else 2 * error
+
+
+def combined(k: int, within: Within | None, between: Between) -> Instability:
+    b, b_corrected = between.means.tolist()
     if within is None:
         return Instability(k, None, b, None, None, None)
-    u = float(within[0])
-    return Instability(k, u, b, u + b, b / (u + b) if b else 0.0, float(within[1] + between[1]))
+    u, u_corrected = within.scores.mean(axis=0).tolist()
+    return Instability(k, u, b, u + b, b / (u + b) if b else 0.0, u_corrected + b_corrected)
 
 
-def least_unstable(by_k: Sequence[Instability], rule: str) -> Instability:
-    """The entry of least `corrected` or `total` instability; in a tie, that of the smaller k."""
-    return min(by_k, key=lambda entry: (getattr(entry, rule) or 0.0, entry.k))
+def monte_carlo_error(within: Within | None, between: Between) -> dict[str, float | None]:
+    """The standard errors that more resamples and imputations would remove. A single table has no error in B."""
+    of_within = None if within is None else within.error
+    of_between = 0.0 if len(between.by_table) == 1 else between.error
+    total = None if of_within is None or of_between is None else math.hypot(of_within, of_between)
+    return {"within": of_within, "between": of_between, "total": total}
+
+
+def least_unstable(by_k: Sequence[Instability], measure: str) -> Instability:
+    """The split of least `corrected` or `total` instability; in a tie, that of the smaller k."""
+    return min(by_k, key=lambda entry: (entry.k == 1, getattr(entry, measure) or 0.0, entry.k))
+
+
+def compare_partitions(partitions: Integers, metric: InstabilityMetric, rng: Generator) -> Arrays:
+    """The fields of `Between`."""
+    found = between_scores(partitions, metric)
+    return {"means": found.mean(axis=0), "by_table": found[:, 0].reshape(len(partitions), -1).mean(axis=1)}
 
 
 def scores(distance: Floats, chance: Floats) -> Floats:
@@ -84,9 +135,13 @@ def within_scores(clustering: Clustering, classifier: Classifier, metric: Instab
     return np.vstack(found)
 
 
+def _standard_error(values: Floats) -> float | None:
+    return float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
+
+
 def _resampled(metric: InstabilityMetric, n: int, pairs: int, rng: Generator) -> tuple[Integers, list[Mask | None]]:
     """The counts of all first samples and then of all second ones, and the rows on which each pair is compared."""
-    with failures_naming(metric):
+    with errors_naming(metric):
         first, second, compared = zip(*(metric.resample(n, rng) for _ in range(pairs)), strict=True)
         counts = checked_integers(first + second, (2 * pairs, n)).astype(np.int32)
         if counts.min() < 0 or not counts.any(axis=1).all():
@@ -100,7 +155,7 @@ def _resampled(metric: InstabilityMetric, n: int, pairs: int, rng: Generator) ->
 def _pair_scores(first: Integers, second: Integers, metric: InstabilityMetric) -> Floats:
     if _is_mirkin(metric):
         return scores(mirkin_distance(first, second), chance_distance(first, second))
-    with failures_naming(metric):
+    with errors_naming(metric):
         measured = [
             [measure(a.copy(), b.copy()) for a, b in zip(first, second, strict=True)]
             for measure in (metric.distance, metric.chance)

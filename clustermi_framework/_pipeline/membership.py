@@ -1,4 +1,6 @@
-"""Matching each partition's clusters with the pooled ones, and counting the votes."""
+"""Pairing each partition's clusters with the pooled ones, and counting the votes."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,9 +20,10 @@ def paired_clusters(partition: Integers, labels: Integers) -> tuple[Integers, In
         return votes, votes
     from scipy.optimize import linear_sum_assignment
 
-    paired, partners = linear_sum_assignment(overlap, maximize=True)
-    # A pairing without a common row is an accident of the counts, not a match.
-    real = overlap[paired, partners] > 0
+    # A partner must hold a fair part of the cluster. A few stray rows are an accident of the counts, not a match.
+    fair = 2 * overlap > overlap.max(axis=1, keepdims=True)
+    paired, partners = linear_sum_assignment(overlap * fair, maximize=True)
+    real = fair[paired, partners]
     paired, partners = paired[real], partners[real]
     votes[paired] = partners
     numbers = votes.copy()
@@ -38,3 +41,21 @@ def membership(partitions: Integers, labels: Integers) -> tuple[Integers, Floats
         aligned[i] = numbers[partition]
         counts[offsets + votes[partition]] += 1
     return aligned, counts.reshape(n, k) / len(partitions)
+
+
+def merging_matrix(probabilities: Floats, labels: Integers) -> Floats:
+    """Ones that take each class of a model to its pooled cluster, given its probabilities for the run's rows."""
+    identity = np.eye(int(labels.max()) + 1)
+    votes = (probabilities.T @ identity[labels]).argmax(axis=1)  # for a class that is no row's likeliest
+    classes, partition = np.unique(probabilities.argmax(axis=1), return_inverse=True)
+    votes[classes] = paired_clusters(partition, labels)[1]
+    merging: Floats = identity[votes]
+    return merging
+
+
+def pooled_probabilities(each: Sequence[Floats], labels: Integers) -> Floats:
+    """Each row's probability of each pooled cluster: the mean over the imputations of their models' probabilities."""
+    total = np.zeros((len(labels), int(labels.max()) + 1))
+    for probabilities in each:
+        total += probabilities @ merging_matrix(probabilities, labels)
+    return np.asarray(total / total.sum(axis=1, keepdims=True))

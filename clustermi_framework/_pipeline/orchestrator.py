@@ -1,252 +1,208 @@
-"""The pipeline: impute, cluster, resample and pool, as units of work for a runner."""
+"""The pipeline: impute, cluster, resample and pool at every candidate k, and then finish the chosen one.
 
-import time
+Without `stopping`, every k gets all the work at once. With it, the candidates are compared on a few imputations, and
+only the chosen one gets the rest, for as long as that lowers its Monte Carlo error.
+"""
+
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.errors import counted
-from clustermi_framework._base.records import Trace, record_note, record_warning
-from clustermi_framework._base.table import Column, Table
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.table import Column, Table, completed
 from clustermi_framework._execution.runner import Runner
-from clustermi_framework._execution.units import Arrays, Outcome, Unit, errors_naming
-from clustermi_framework._methods.method import Method
-from clustermi_framework._methods.returns import ContractError
-from clustermi_framework._pipeline import work
-from clustermi_framework._pipeline.coordinates import origins
-from clustermi_framework._pipeline.encoding import encoder_of
-from clustermi_framework._pipeline.instability import Instability, combined, least_unstable
-from clustermi_framework._pipeline.preflight import has_holes, preflight
-from clustermi_framework._pipeline.samples import blocks
-from clustermi_framework._pipeline.streams import Stream
+from clustermi_framework._execution.units import Unit
+from clustermi_framework._methods.method import files_of
+from clustermi_framework._methods.models import fits_models
+from clustermi_framework._pipeline import resampling
+from clustermi_framework._pipeline.criteria import Criteria, criteria_of, measures_of_rule, ranked_by_rule
+from clustermi_framework._pipeline.dispatch import Dispatcher
+from clustermi_framework._pipeline.encoding import encoder_of, preparer_of
+from clustermi_framework._pipeline.imputing import Imputations, imputations_for, impute
+from clustermi_framework._pipeline.instability import Between, Instability, Within, combined, compare_partitions
+from clustermi_framework._pipeline.partitioning import Partitions, spread_over, with_options_chosen, with_tables
+from clustermi_framework._pipeline.pooling import pooling_unit
+from clustermi_framework._pipeline.preflight import check_clustering, feasible_ks, no_likelihood, preflight
+from clustermi_framework._pipeline.preparing import tried_on, with_adapted_preparer
 from clustermi_framework._pipeline.warming import compiling_ahead
-from clustermi_framework._spec.run import RunSpec, classifier_of, ks_to_fit
+from clustermi_framework._spec.run import RunSpec, classifier_of, k_rule_of
 
-_TITLES = {"impute": "Imputing", "cluster": "Clustering", "instability": "Resampling", "consensus": "Pooling"}
-# With few tables the resamples are cut finer, so that every core has some.
-_MANY_TABLES, _PAIRS_A_UNIT, _PAIRS_A_SMALL_UNIT = 8, 50, 5
-_JACCARD_SAMPLES = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Imputations:
-    """The imputed cells of each completed table, in row order. They are NaN where nothing was imputed."""
-
-    cells: Sequence[Floats]
-    traces: Sequence[Trace] = ()
+# Where a run may stop early, the candidates are compared on so many completed tables.
+_TABLES_TO_COMPARE = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """All that was found for one value of k. `asked` is the k that the clusterer was given, which it may ignore."""
+    """All that was found for one value of k. `criteria` are the numbers that the rule for k saw."""
 
-    asked: int
     imputations: Imputations
-    partitions: Integers
+    partitions: Partitions
     labels: Integers
     instability: Instability
+    within: Within | None
+    between: Between
+    criteria: Criteria = field(default_factory=dict)
 
     @property
     def k(self) -> int:
+        """It differs from `partitions.k` where the clusterer ignores the k that it is given."""
         return self.instability.k
 
 
-@dataclass
-class Pipeline:
-    """One settled spec on one table. Warnings and notes go to the records of the calling thread.
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The candidates by rising k, and those that the rule defends, best first. `reasons` are sentences by stage."""
 
-    `timings` are seconds on the clock by stage. `seconds` sums the units' own times, also of those reused.
-    """
+    candidates: Sequence[Candidate]
+    ranked: Sequence[int]
+    reasons: Mapping[str, Sequence[str]]
 
-    table: Table
-    spec: RunSpec
-    runner: Runner
-    timings: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_TITLES, 0.0))
-    seconds: float = 0.0
+    @property
+    def chosen(self) -> Candidate:
+        return next(candidate for candidate in self.candidates if candidate.k == self.ranked[0])
 
-    def fit(self) -> tuple[Candidate, list[Candidate]]:
-        """The chosen candidate, and all of them."""
+
+class Pipeline(Dispatcher):
+    """Once it has explored, its spec holds what the preparer chose."""
+
+    def fit(self) -> Solution:
+        return self.finish(self.explore())
+
+    def explore(self) -> Solution:
+        """Compare the candidates, and rank them by the rule."""
         preflight(self.table, self.spec)
-        ks = ks_to_fit(self.spec)
+        self.spec, why_prepared = with_adapted_preparer(self.table, self.spec)
+        ks = feasible_ks(self.table, self.spec)
         imputations = self._imputations(ks)
-        partitions = self._partitions(imputations)
-        within = self._within(imputations)
-        sizes = {k: self._number_of_clusters(k, partitions[k]) for k in ks}
-        between, labels = self._between(partitions), self._pooled(partitions, sizes)
-        found = [
-            Candidate(k, imputations[k], partitions[k], labels[k], combined(sizes[k], within.get(k), between[k]))
-            for k in ks
-        ]
-        best = least_unstable([candidate.instability for candidate in found], self.spec.choose_k)
-        return next(candidate for candidate in found if candidate.instability is best), found
+        partitions = self._first_partitions(imputations)
+        one_cluster = partitions.get(1)
+        partitions = {k: partitions[k] for k in ks}
+        found = self._candidates(imputations, partitions, self._first_within(partitions))
+        measures = measures_of_rule(self, partitions)
+        for at, (k, each) in enumerate(zip(ks, found, strict=True)):
+            criteria = criteria_of(each.partitions, each.labels, each.instability, one_cluster)
+            found[at] = replace(each, criteria=measures[k] | criteria)
+        rule = k_rule_of(self.spec)
+        if rule.needs_likelihood and len(found) > 1 and found[0].criteria["bic"] is None:
+            raise no_likelihood(rule, self.spec.clusterer)
+        ranked, why_k = ranked_by_rule(rule, [each.criteria for each in found])
+        return Solution(found, ranked, {"prepare": why_prepared, "choose_k": why_k})
 
-    def impute(self, ks: Sequence[int]) -> dict[int, Imputations]:
-        """Draw the imputations for each k. The seeds ignore k, so they are the same in any range of k."""
-        imputer, table, m = self.spec.imputer, self.table, self.spec.m
-        with errors_naming(imputer):
-            batches = list(imputer.batches(table, m))
-            if not batches or min(batches) < 1 or sum(batches) > m:
-                raise ContractError(f"split {m} imputations into the batches {batches}")
-        if sum(batches) < m:
-            record_note(f"The imputer {imputer.name!r} gives {counted(sum(batches), 'imputation')}, not m = {m}.")
-        memory = imputer.memory(*table.values.shape)
-        units = {
-            k: [
-                Unit(
-                    work.impute_batch,
-                    (table, imputer, size, k),
-                    self._seed,
-                    (Stream.IMPUTE, i),
-                    (imputer,),
-                    size,
-                    memory,
-                )
-                for i, size in enumerate(batches)
-            ]
-            for k in (ks if imputer.depends_on_k else ks[:1])
-        }
-        drawn = {
-            k: Imputations(
-                [cells for outcome in outcomes for cells in outcome.arrays["cells"]],
-                [trace for outcome in outcomes for trace in outcome.records.traces],
-            )
-            for k, outcomes in self._run("impute", units).items()
-        }
-        return {k: drawn.get(k, drawn[ks[0]]) for k in ks}
+    def finish(self, solution: Solution) -> Solution:
+        """Give the chosen candidate the work that exploring spared it."""
+        chosen = solution.chosen
+        finished = chosen if self.spec.stopping is None else self._refined(chosen, self.spec.stopping.error)
+        found = [finished if each is chosen else each for each in solution.candidates]
+        return Solution(found, solution.ranked, {**solution.reasons, "clusterer": finished.partitions.reasons})
 
     def cluster_stability(self, chosen: Candidate) -> Floats:
-        """Each pooled cluster's mean bootstrap Jaccard index, over samples spread across the completed tables."""
-        tables = chosen.imputations.cells[:_JACCARD_SAMPLES]
-        k = chosen.asked
-        units = [
-            self._on_table(work.recover_clusters, cells, k, (chosen.labels, size), (Stream.JACCARD, i, k, block))
-            for i, cells in enumerate(tables)
-            for block, size in enumerate(blocks(-(-_JACCARD_SAMPLES // len(tables)), 2 * _PAIRS_A_SMALL_UNIT))
-        ]
-        jaccard = np.vstack([outcome.arrays["jaccard"] for outcome in self._run("instability", {k: units})[k]])
-        stability: Floats = np.nanmean(jaccard, axis=0)
-        return stability
+        if chosen.partitions.k == 1:
+            return np.ones(1)
+        return resampling.cluster_stability(self, chosen.partitions, chosen.labels)
 
     def _imputations(self, ks: Sequence[int]) -> dict[int, Imputations]:
-        if not has_holes(self.table) or self.spec.imputer.leaves_missing:
-            return dict.fromkeys(ks, Imputations([np.full(int(self.table.missing.sum()), np.nan)]))
         later = (self.spec.clusterer, classifier_of(self.spec), self.spec.consensus, self.spec.instability)
         compiled = self.runner.jobs > 1 and all(method.releases_gil for method in later)
         with compiling_ahead(partial(_rehearse, self.spec)) if compiled else nullcontext():
-            return {k: self._without_repeats(drawn) for k, drawn in self.impute(ks).items()}
+            imputations = imputations_for(self, ks)
+        if preparer_of(self.spec) is not None:
+            encoded = tried_on(completed(self.table, imputations[ks[0]].cells[0]), encoder_of(self.spec))
+            check_clustering(encoded.prepared, self.spec, ks[-1])
+        return imputations
 
-    def _without_repeats(self, drawn: Imputations) -> Imputations:
-        first, *others = drawn.cells
-        if not all(np.array_equal(first, cells) for cells in others):
-            return drawn
-        cause = (
-            f"All imputations of {self.spec.imputer.name!r} are the same, as if it were deterministic, so one was used."
-            if others
-            else "This is a single imputation."
-        )
-        record_warning(
-            f"{cause} B = 0 then holds by construction and says nothing about the missing cells. "
-            "To measure their effect, use an imputer that draws at random, such as jm-dp, with m above 1."
-        )
-        return Imputations([first], drawn.traces)
+    def _first_partitions(self, imputations: Mapping[int, Imputations]) -> dict[int, Partitions]:
+        """A model is also fitted with one cluster, which its other fits are measured against."""
+        cells = {k: drawn.cells for k, drawn in imputations.items()}
+        if fits_models(self.spec.clusterer) and self.spec.clusterer.depends_on_k:
+            cells.setdefault(1, cells[min(cells)])
+        tables = {}
+        for k, drawn in cells.items():
+            most = len(drawn) if self.spec.stopping is None else _TABLES_TO_COMPARE
+            tables[k] = {i: drawn[i] for i in spread_over(len(drawn), most)}
+        return with_tables(self, with_options_chosen(self, cells), tables)
 
-    def _partitions(self, imputations: dict[int, Imputations]) -> dict[int, Integers]:
-        units = {
-            k: [
-                self._on_table(work.cluster_table, cells, k, (), (Stream.CLUSTER, i, k))
-                for i, cells in enumerate(drawn.cells)
-            ]
-            for k, drawn in imputations.items()
-        }
-        return {
-            k: np.stack([o.arrays["labels"] for o in outcomes]) for k, outcomes in self._run("cluster", units).items()
-        }
-
-    def _within(self, imputations: dict[int, Imputations]) -> dict[int, Floats]:
-        metric = self.spec.instability
-        if metric.pairs == 0:
+    def _first_within(self, partitions: Mapping[int, Partitions]) -> dict[int, Within]:
+        splits = {k: each for k, each in partitions.items() if k > 1}
+        if self.spec.instability.pairs == 0:
             return {}
-        helpers = (classifier_of(self.spec), metric)
-        units = {
-            k: [
-                self._on_table(work.resample_table, cells, k, (*helpers, pairs), (Stream.RESAMPLE, i, k, block))
-                for i, cells in enumerate(drawn.cells)
-                for block, pairs in enumerate(
-                    blocks(metric.pairs, _PAIRS_A_UNIT if len(drawn.cells) >= _MANY_TABLES else _PAIRS_A_SMALL_UNIT)
-                )
-            ]
-            for k, drawn in imputations.items()
-        }
-        scored = self._run("instability", units)
-        return {k: np.vstack([o.arrays["scores"] for o in outcomes]).mean(axis=0) for k, outcomes in scored.items()}
+        if self.spec.stopping is None:
+            return resampling.within_of_all_pairs(self, splits)
+        has_likelihood = all("likelihood" in each.fits[0] for each in splits.values())
+        if len(splits) > 1 and (k_rule_of(self.spec).needs_resampling or not has_likelihood):
+            return resampling.within_of_few_pairs(self, splits)
+        return {}
 
-    def _between(self, partitions: dict[int, Integers]) -> dict[int, Floats]:
+    def _refined(self, chosen: Candidate, error: float) -> Candidate:
+        k, imputations = chosen.partitions.k, chosen.imputations
+        partitions = chosen.partitions
+        while True:
+            partitions = with_tables(self, {k: partitions}, {k: dict(enumerate(imputations.cells))})[k]
+            if (self._between({k: partitions})[k].error or 0.0) <= error or not self._may_impute_more(imputations):
+                break
+            more = impute(self, [k], further=len(imputations.cells) // self.spec.m)[k]
+            imputations = Imputations([*imputations.cells, *more.cells], [*imputations.traces, *more.traces])
+        resampled = self.spec.instability.pairs > 0 and k > 1
+        within = {k: resampling.within_until_exact(self, partitions, error)} if resampled else {}
+        (refined,) = self._candidates({k: imputations}, {k: partitions}, within, size=chosen.k)
+        return replace(refined, criteria=chosen.criteria)
+
+    def _may_impute_more(self, imputations: Imputations) -> bool:
+        """An imputer that gave fewer than m, or that reads them from files, has no more to give."""
+        assert self.spec.stopping is not None
+        drawn, m = len(imputations.cells), self.spec.m
+        has_more = drawn >= m and not any(files_of([self.spec.imputer]))
+        return has_more and drawn + m <= self.spec.stopping.most_m
+
+    def _candidates(
+        self,
+        imputations: Mapping[int, Imputations],
+        partitions: Mapping[int, Partitions],
+        within: Mapping[int, Within],
+        size: int | None = None,
+    ) -> list[Candidate]:
+        """Pool the partitions of each k, into `size` clusters if that is already known."""
+        sizes = {k: size or self._number_of_clusters(each) for k, each in partitions.items()}
+        between, labels = self._between(partitions), self._pooled(partitions, sizes)
+        if self.spec.instability.pairs:
+            within = {1: Within.of_one_cluster(), **within}
+        found = []
+        for k, each in partitions.items():
+            instability = combined(sizes[k], within.get(k), between[k])
+            found.append(Candidate(imputations[k], each, labels[k], instability, within.get(k), between[k]))
+        return found
+
+    def _between(self, partitions: Mapping[int, Partitions]) -> dict[int, Between]:
         metric = self.spec.instability
         units = {
-            k: [Unit(work.compare_partitions, (found, metric), 0, (), (metric,))] for k, found in partitions.items()
+            k: [Unit(compare_partitions, (each.labels, metric), 0, (), (metric,))] for k, each in partitions.items()
         }
-        return {k: outcome.arrays["means"] for k, (outcome,) in self._run("instability", units).items()}
+        return {k: Between(**outcome.arrays) for k, (outcome,) in self.run("instability", units).items()}
 
-    def _pooled(self, partitions: dict[int, Integers], sizes: dict[int, int]) -> dict[int, Integers]:
+    def _pooled(self, partitions: Mapping[int, Partitions], sizes: Mapping[int, int]) -> dict[int, Integers]:
         solver = self.spec.consensus
-        units = {
-            k: [Unit(work.pool_partitions, (found, solver, sizes[k]), self._seed, (Stream.POOL, sizes[k]), (solver,))]
-            for k, found in partitions.items()
-        }
-        return {k: outcome.arrays["labels"] for k, (outcome,) in self._run("consensus", units).items()}
+        units = {k: [pooling_unit(each.labels, solver, sizes[k], self.seed)] for k, each in partitions.items() if k > 1}
+        labels = {k: outcome.arrays["labels"] for k, (outcome,) in self.run("consensus", units).items()}
+        return {1: np.zeros(len(self.table.values), dtype=np.int32), **labels}
 
-    def _number_of_clusters(self, k: int, partitions: Integers) -> int:
-        if self.spec.clusterer.depends_on_k:
-            return k
-        usual: int = Counter((partitions.max(axis=1) + 1).tolist()).most_common(1)[0][0]
+    def _number_of_clusters(self, partitions: Partitions) -> int:
+        if self.spec.clusterer.depends_on_k or partitions.k == 1:
+            return partitions.k
+        usual: int = Counter((partitions.labels.max(axis=1) + 1).tolist()).most_common(1)[0][0]
         record_warning(
             f"The clusterer {self.spec.clusterer.name!r} chooses the number of clusters itself, so k was ignored. "
             f"It most often found {usual}."
         )
         return usual
 
-    def _on_table(
-        self,
-        function: Callable[..., Arrays],
-        cells: Floats,
-        k: int,
-        more: tuple[object, ...],
-        identity: tuple[int, ...],
-    ) -> Unit:
-        """A unit that clusters one completed table."""
-        arguments = (self.table, cells, encoder_of(self.spec), self.spec.clusterer, k, *more)
-        methods = tuple(argument for argument in arguments if isinstance(argument, Method))
-        memory = max(method.memory(len(self.table.values), self._width) for method in methods)
-        return Unit(function, arguments, self._seed, identity, methods, memory=memory)
-
-    def _run(self, stage: str, units: dict[int, list[Unit]]) -> dict[int, list[Outcome]]:
-        """Run the units of all values of k together."""
-        start = time.perf_counter()
-        outcomes = self.runner.map(_TITLES[stage], [unit for group in units.values() for unit in group])
-        self.timings[stage] += time.perf_counter() - start
-        for outcome in outcomes:
-            self.seconds += outcome.seconds
-            outcome.records.pass_on()
-        remaining = iter(outcomes)
-        return {k: [next(remaining) for _ in group] for k, group in units.items()}
-
-    @cached_property
-    def _width(self) -> int:
-        return len(origins(self.table.columns))
-
-    @property
-    def _seed(self) -> int:
-        assert self.spec.seed is not None, "the spec is settled before it reaches a pipeline"
-        return self.spec.seed
-
 
 def _rehearse(spec: RunSpec) -> None:
     """Run the stages after the imputation on a small table."""
     table = Table(np.random.default_rng(0).normal(size=(40, 2)), (Column("x"), Column("y")))
     brief = spec.instability.model_copy(update={"pairs": min(spec.instability.pairs, 1)})
-    Pipeline(table, spec.model_copy(update={"k": 2, "instability": brief}), Runner()).fit()
+    plain = RunSpec.model_validate({"data": {}}).prepare
+    Pipeline(table, spec.model_copy(update={"k": 2, "instability": brief, "prepare": plain}), Runner()).fit()

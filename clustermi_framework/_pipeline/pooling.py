@@ -1,15 +1,17 @@
-"""Pooling partitions that were made elsewhere."""
+"""Pooling partitions into one: those of a run, or those that were made elsewhere."""
 
 from dataclasses import dataclass
 
+from numpy.random import Generator
+
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import InputError, counted
-from clustermi_framework._base.partitions import mirkin_distance, mirkin_matrices, renumber
+from clustermi_framework._base.partitions import by_falling_size, mirkin_distance, mirkin_matrices, renumber
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._execution.runner import Runner
-from clustermi_framework._execution.units import Unit
+from clustermi_framework._execution.units import Arrays, Unit, errors_naming
+from clustermi_framework._methods.returns import checked_labels
 from clustermi_framework._methods.stages import ConsensusSolver
-from clustermi_framework._pipeline import work
 from clustermi_framework._pipeline.membership import membership
 from clustermi_framework._pipeline.preflight import check_memory
 from clustermi_framework._pipeline.streams import Stream
@@ -42,6 +44,16 @@ class Pooled:
     notes: tuple[str, ...]
 
 
+def pooling_unit(partitions: Integers, solver: ConsensusSolver, k: int, seed: int) -> Unit:
+    return Unit(pool_partitions, (partitions, solver, k), seed, (Stream.POOL, k), (solver,))
+
+
+def pool_partitions(partitions: Integers, solver: ConsensusSolver, k: int, rng: Generator) -> Arrays:
+    with errors_naming(solver):
+        labels = checked_labels(solver.pool(partitions.copy(), k, rng), partitions.shape[1], most=k)
+    return {"labels": by_falling_size(labels)}
+
+
 def pool_given(partitions: Integers, k: int, solver: ConsensusSolver, seed: int, runner: Runner) -> Pooled:
     """Pool an int32 array of shape (m, n), which is renumbered in place."""
     m, n = partitions.shape
@@ -51,8 +63,7 @@ def pool_given(partitions: Integers, k: int, solver: ConsensusSolver, seed: int,
     for partition in partitions:
         partition[:] = renumber(partition)
     with recording() as records:
-        unit = Unit(work.pool_partitions, (partitions, solver, k), seed, (Stream.POOL, k), (solver,))
-        (outcome,) = runner.map("Pooling", [unit])
+        (outcome,) = runner.map("Pooling", [pooling_unit(partitions, solver, k, seed)])
         outcome.records.pass_on()
         labels = outcome.arrays["labels"]
         warn_of_fewer_clusters(labels, k)

@@ -16,3 +16,11 @@ class Stream(IntEnum):
     OVERIMPUTE = 7
     GENERATE = 8
     REMOVE = 9
+    PREPARE = 10
+    OPTIONS = 11
+    MEASURE = 12
+    GROUPS = 13
+    OUTCOMES = 14
+    SENSITIVITY = 15
+    REPLICATE = 16
+    SCORECARD = 17

@@ -111,7 +111,8 @@ def _mean_coordinates(tables: Iterable[Table]) -> Coordinates:
 def _shrunk(scatter: Floats, variances: Floats, n: int) -> Floats:
     """Indicators and wide tables make the scatter singular, so it moves toward the columns' whole variances."""
     share = max(0.5 * len(scatter) / (n + len(scatter)), 1e-3)
-    return (1 - share) * scatter + share * np.diag(np.where(variances > 0, variances, 1.0))
+    target = np.diag(np.where(variances > 0, variances, 1.0))
+    return np.asarray((1 - share) * scatter + share * target)
 
 
 def _even_quantiles(count: int, rng: Generator) -> Floats:

@@ -1,70 +1,151 @@
 """Assigning new rows to a finished run's clusters.
 
-A new row is treated as the run's own rows were. Its missing cells are drawn many times. Each completed row is encoded
-as one of the run's completed tables was, and goes to the classifier with that table and its partition. Then the votes
-are counted.
+A new row is treated as the run's own rows were. Its missing cells are drawn many times. Each completed row is prepared
+and encoded as one of the run's completed tables was, and is assigned by that table's partition or model. Then the votes
+are counted, and a model's probabilities are averaged.
 """
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Integers
+from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.partitions import renumber
 from clustermi_framework._base.records import record_warning
-from clustermi_framework._base.table import Table, completed, rows_of
+from clustermi_framework._base.table import Table, completed, rows_of, with_values
 from clustermi_framework._execution.units import errors_naming, random_stream
+from clustermi_framework._methods.models import ModelClusterer, checked_assignment, fits_models
+from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.returns import checked_labels
-from clustermi_framework._methods.stages import Classifier
-from clustermi_framework._pipeline.encoding import stored_encoder
-from clustermi_framework._pipeline.membership import paired_clusters
+from clustermi_framework._methods.stages import Classifier, Clusterer
+from clustermi_framework._pipeline.encoding import Encoded, Encoder, encoder_of, stored_encoder
+from clustermi_framework._pipeline.membership import merging_matrix, paired_clusters
+from clustermi_framework._pipeline.partitioning import with_options
+from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._prediction.completion import fit_completer, stacked
+from clustermi_framework._prediction.margins import Margins, margins_of
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment, assignment_of
+from clustermi_framework._spec.run import RunSpec
 
 _DRAWS = 50
 # New rows are completed in blocks of about this many numbers, draws included.
 _BLOCK_NUMBERS = 20_000_000
 
 
-def predict(analysis: Analysis, classifier: Classifier, new: Dataset, seed: int) -> Assignment:
-    """The new rows must have the run's columns."""
+class _Methods(NamedTuple):
+    """`model` is the run's clusterer, if it fits models and they are needed."""
+
+    encoder: Encoder
+    classifier: Classifier
+    model: ModelClusterer | None
+
+
+def predict(analysis: Analysis, new: Dataset, seed: int, spec: RunSpec | None = None) -> Assignment:
+    """The new rows must have the run's columns. A run that is still in memory has its `spec`, with its very methods."""
     _warn_of_strange_values(analysis.dataset.table, new.table)
-    encoder = stored_encoder(analysis.settings, analysis.encoding)
     n, k = len(new.table.values), len(analysis.assignment.sizes)
+    has_probabilities = analysis.assignment.probabilities is not None
+    if analysis.k == 1:
+        return assignment_of(
+            new, np.zeros(n, np.int32), np.ones((n, 1)), np.ones((n, 1)) if has_probabilities else None
+        )
+    methods = _methods_of(analysis, spec)
     tables = min(len(analysis.cells), _DRAWS)
     draws = tables * -(-_DRAWS // tables)
-    completer = fit_completer(partial(_examples, analysis), k, draws, random_stream(seed, Stream.PREDICT))
-    counts = np.zeros((n, k))
-    block_rows = max(1, _BLOCK_NUMBERS // completer.noise.size)
+    complete, width = _completion(analysis, draws, seed, straighten=methods.encoder.preparer is not None)
+    counts, totals = np.zeros((n, k)), np.zeros((n, k))
+    block_rows = max(1, _BLOCK_NUMBERS // (draws * width))
     for start in range(0, n, block_rows):
         block = slice(start, start + block_rows)
         rows = rows_of(new.table, block)
-        filled = completer.complete(rows)
-        for i, (table, partition, votes) in enumerate(_references(analysis)):
-            encoded = encoder.fit(table)
-            X_new = encoded.of(stacked(rows, filled[i::tables])).X
-            with errors_naming(classifier):
-                returned = classifier.classify(encoded.X, partition.copy(), X_new)
-                found = checked_labels(returned, len(X_new), among=partition)
-            counts[block] += np.eye(k)[votes[found]].reshape(-1, len(rows.values), k).sum(axis=0)
-    shares = counts / draws
-    return assignment_of(new, shares.argmax(axis=1).astype(np.int32), shares)
+        filled = complete(rows)
+        for i, (table, partition) in enumerate(_references(analysis)):
+            encoded = methods.encoder.fit(_taken_by(methods.classifier, table, complete))
+            others = encoded.of(stacked(rows, filled[i::tables]))
+            clusters, probabilities = _assigned(analysis, methods, i, partition, encoded, others)
+            counts[block] += np.eye(k)[clusters].reshape(-1, len(rows.values), k).sum(axis=0)
+            if probabilities is not None:
+                totals[block] += probabilities.reshape(-1, len(rows.values), k).sum(axis=0)
+    labels = counts.argmax(axis=1).astype(np.int32)
+    return assignment_of(new, labels, counts / draws, totals / draws if has_probabilities else None)
 
 
-def _references(analysis: Analysis) -> Iterator[tuple[Table, Integers, Integers]]:
-    """Each completed table with its partition, and the pooled cluster that each of its clusters votes for."""
-    for cells, numbered in zip(analysis.cells[:_DRAWS], analysis.partitions, strict=False):
-        partition = renumber(numbered)
-        _, votes = paired_clusters(partition, analysis.assignment.labels)
-        yield completed(analysis.dataset.table, cells), partition, votes
+def _methods_of(analysis: Analysis, spec: RunSpec | None) -> _Methods:
+    settings = analysis.settings
+    encoder = encoder_of(spec) if spec else stored_encoder(settings, analysis.encoding)
+    classifier = (spec and spec.classifier) or resolve(Classifier, settings["classifier"])
+    if not classifier.defers_to_model and analysis.assignment.probabilities is None:
+        return _Methods(encoder, classifier, None)
+    clusterer = spec.clusterer if spec else resolve(Clusterer, settings["clusterer"])
+    clusterer = with_options(clusterer, analysis.clusterer_options)
+    return _Methods(encoder, classifier, clusterer if fits_models(clusterer) else None)
 
 
-def _examples(analysis: Analysis) -> Iterator[tuple[Table, Integers]]:
-    return ((table, votes[partition]) for table, partition, votes in _references(analysis))
+def _completion(analysis: Analysis, draws: int, seed: int, straighten: bool) -> tuple[Callable[[Table], Floats], int]:
+    """A function that completes rows so many times, and the width of the model behind it.
+
+    Where a preparer may take logarithms, a skewed column is drawn from its normal scores, so no draw leaves its range.
+    """
+    margins = margins_of(analysis.dataset.table) if straighten else Margins({})
+
+    def examples() -> Iterator[tuple[Table, Integers]]:
+        for table, partition in _references(analysis):
+            _, votes = paired_clusters(partition, analysis.assignment.labels)
+            yield margins.straightened(table), votes[partition]
+
+    completer = fit_completer(examples, len(analysis.assignment.sizes), draws, random_stream(seed, Stream.PREDICT))
+
+    def complete(rows: Table) -> Floats:
+        return margins.restored(completer.complete(margins.straightened(rows)), rows)
+
+    return complete, completer.noise.shape[1]
+
+
+def _references(analysis: Analysis) -> Iterator[tuple[Table, Integers]]:
+    for cells, partition in zip(analysis.cells[:_DRAWS], analysis.partitions, strict=False):
+        yield completed(analysis.dataset.table, cells), renumber(partition)
+
+
+def _taken_by(classifier: Classifier, table: Table, complete: Callable[[Table], Floats]) -> Table:
+    """A run that imputed nothing leaves holes in its own rows, which not every classifier takes."""
+    if classifier.takes_missing or not has_holes(table):
+        return table
+    record_warning(
+        f"The classifier {classifier.name!r} cannot take missing cells and the run imputed none, so the holes in the "
+        "run's own rows were drawn like those of the new rows. The classifier 'nearest-centroid' needs no such draws."
+    )
+    values = table.values.copy()
+    for rows in np.array_split(np.arange(len(values)), 1 + _DRAWS * values.size // _BLOCK_NUMBERS):
+        values[rows] = complete(rows_of(table, rows))[0]
+    return with_values(table, values)
+
+
+def _assigned(
+    analysis: Analysis, methods: _Methods, i: int, partition: Integers, own: Encoded, new: Encoded
+) -> tuple[Integers, Floats | None]:
+    """The pooled cluster of each new row by completed table i, and its probabilities if the model has them."""
+    pooled, probabilities = analysis.assignment.labels, None
+    if methods.model is not None:
+        most = analysis.k if methods.model.depends_on_k else len(pooled)
+        rng = random_stream(analysis.settings["seed"], Stream.CLUSTER, i, analysis.k)
+        with errors_naming(methods.model):
+            fit = methods.model.refit(own.table, partition.copy(), analysis.k, rng)
+            own_labels, own_probabilities = checked_assignment(fit, own.table, most)
+            labels, probabilities = checked_assignment(fit, new.table, most)
+        if own_probabilities is None:
+            own_probabilities = np.eye(max(own_labels.max(), labels.max()) + 1)[own_labels]
+        merging = merging_matrix(own_probabilities, pooled)
+        probabilities = None if probabilities is None else probabilities @ merging
+        if methods.classifier.defers_to_model:
+            return merging.argmax(axis=1)[labels], probabilities
+    with errors_naming(methods.classifier):
+        returned = methods.classifier.classify(own.X, partition.copy(), new.X)
+        labels = checked_labels(returned, len(new.X), among=partition)
+    return paired_clusters(partition, pooled)[1][labels], probabilities
 
 
 def _warn_of_strange_values(fitted: Table, new: Table) -> None:

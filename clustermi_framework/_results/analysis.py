@@ -1,15 +1,19 @@
 """A finished run: everything that its files, its report and a prediction need."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.records import Trace
-from clustermi_framework._base.table import completed
+from clustermi_framework._base.table import clustered, completed
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.assignment import Assignment
+from clustermi_framework._results.importance import column_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,10 @@ class Analysis:
     entry of `cells` and one row of `partitions` for each completed table; the cells are NaN if nothing was imputed.
     `methods` gives the name, source and citation of each stage that was used. `stability` is each cluster's mean
     bootstrap Jaccard index. `checks` holds the findings of the opt-in checks, as JSON values by name.
+
+    `criteria` are the numbers that the rule for k saw, and `defensible_k` starts with the chosen k. `reasons` are the
+    methods' own sentences, by stage, on what they chose. `clusterer_options` are those that the clusterer settled
+    for the chosen k. `selected` is, for each clustered column, the share of the imputations that used it.
     """
 
     dataset: Dataset
@@ -41,6 +49,32 @@ class Analysis:
     notes: Sequence[str]
     timings: Mapping[str, float]
     versions: Mapping[str, str]
+    criteria: Sequence[Mapping[str, Any]] = ()
+    defensible_k: Sequence[int] = ()
+    monte_carlo_error: Mapping[str, float | None] = field(default_factory=dict)
+    reasons: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    clusterer_options: Mapping[str, Any] = field(default_factory=dict)
+    selected: Floats | None = None
+
+    @property
+    def verdict(self) -> str | None:
+        """The evidence that there are groups, or None if nothing examined it.
+
+        The structure check only sets the table against one Gaussian, which skew also departs from, so on its own it
+        never makes the evidence clear.
+        """
+        if "level" in self.checks.get("groups", {}):
+            return str(self.checks["groups"]["level"])
+        if "clustered" in self.checks.get("structure", {}):
+            return "weak" if self.checks["structure"]["clustered"] else "none"
+        return None
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """The columns of columns.csv."""
+        table = self.dataset.table
+        selected = np.ones(len(clustered(table))) if self.selected is None else self.selected
+        return column_table(table, self.assignment.labels, selected)
 
     @property
     def instability(self) -> Instability:

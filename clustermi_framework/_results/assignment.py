@@ -13,13 +13,17 @@ from clustermi_framework._base.table import clustered
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """`shares[i, j]` is the share of partitions that put row i in cluster j."""
+    """`shares[i, j]` is the share of partitions that put row i in cluster j.
+
+    `probabilities` are those of a clusterer that has them. They allow for overlapping clusters too.
+    """
 
     labels: Integers
     shares: Floats
     n_missing: Integers
     id_name: str | None = None
     ids: tuple[str, ...] | None = None
+    probabilities: Floats | None = None
 
     @property
     def confidence(self) -> Floats:
@@ -36,10 +40,19 @@ class Assignment:
         columns = {"cluster": self.labels, "confidence": self.confidence, **shares, "n_missing": self.n_missing}
         return with_ids(columns, self.id_name, self.ids, len(self.labels))
 
+    def memberships(self) -> dict[str, Any] | None:
+        """The columns of memberships.csv."""
+        if self.probabilities is None:
+            return None
+        columns = {f"p_{j}": column for j, column in enumerate(self.probabilities.T)}
+        return with_ids(columns, self.id_name, self.ids, len(self.labels))
 
-def assignment_of(dataset: Dataset, labels: Integers, shares: Floats) -> Assignment:
+
+def assignment_of(
+    dataset: Dataset, labels: Integers, shares: Floats, probabilities: Floats | None = None
+) -> Assignment:
     n_missing = dataset.table.missing[:, clustered(dataset.table)].sum(axis=1)
-    return Assignment(labels, shares, n_missing, dataset.id_name, dataset.ids)
+    return Assignment(labels, shares, n_missing, dataset.id_name, dataset.ids, probabilities)
 
 
 def with_ids(columns: dict[str, Any], id_name: str | None, ids: tuple[str, ...] | None, n: int) -> dict[str, Any]:

@@ -73,6 +73,8 @@ class DataSpec(BaseModel):
     """[low, high] by column, which imputed values keep to; null leaves a side open."""
     missing: Texts | dict[Text, Texts] = ()
     """Further codes for a missing cell, such as -99: a list for all columns, or lists by column."""
+    interpret: bool = False
+    """Act on clear evidence of what a column means, such as a rating scale in words, instead of only warning."""
     sheet: StrictInt | str | None = None
     """The sheet of a workbook, by name or by position from 1; by default, the first that holds a table."""
     encoding: str | None = None

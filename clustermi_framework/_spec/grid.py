@@ -12,10 +12,10 @@ from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._base.limits import MAX_COMBINATIONS
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.naming import written
-from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._spec.run import RunSpec, classifier_of, settled, spec_from
 
-AXES = (*STAGES, "m")
+COMPARED = ("imputer", "clusterer", "classifier", "consensus", "instability")
+AXES = (*COMPARED, "m")
 
 
 class Choice(NamedTuple):
@@ -56,7 +56,7 @@ class Grid:
         for i, spec in enumerate(specs):
             labels = {axis: texts[axis][i] or classifier_of(spec).name for axis in AXES}
             name = " + ".join(f"m={spec.m}" if axis == "m" else labels[axis] for axis in varied)
-            found.setdefault(name, Combination(name, {stage: labels[stage] for stage in STAGES}, settled(spec)))
+            found.setdefault(name, Combination(name, {stage: labels[stage] for stage in COMPARED}, settled(spec)))
         return list(found.values())
 
     def settings(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.presets import preset_of
 from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._spec.text import parse_value
 
@@ -30,6 +31,12 @@ def with_assignment(spec: Mapping[str, Any], assignment: str) -> dict[str, Any]:
     return with_value(spec, path, parse_value(text))
 
 
+def _default_name(spec: Mapping[str, Any], stage: str) -> Any:
+    """The method that the spec's preset would fill in. Its options are filled in later, beside the user's."""
+    default = preset_of(spec).get(stage, RunSpec.model_fields[stage].default)
+    return default["name"] if isinstance(default, Mapping) else default
+
+
 def with_value(spec: Mapping[str, Any], path: list[str], value: object) -> dict[str, Any]:
     """A copy of the mapping with a value at a path of keys."""
     key, *rest = path
@@ -37,7 +44,7 @@ def with_value(spec: Mapping[str, Any], path: list[str], value: object) -> dict[
         return {**spec, key: value}
     inner = spec.get(key)
     if inner is None:
-        inner = RunSpec.model_fields[key].default if key in STAGES else {}
+        inner = _default_name(spec, key) if key in STAGES else {}
     if inner is None and rest != ["name"]:
         raise InputError(f"To set {'.'.join(path)}, name the {key} too, with --{key}.")
     if isinstance(inner, str):

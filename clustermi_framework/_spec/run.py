@@ -7,41 +7,79 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
 from clustermi_framework._base import limits
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import Faults, Model, validated
-from clustermi_framework._methods.naming import ByName, resolve
-from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric
+from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.naming import ByName, resolve, written
+from clustermi_framework._methods.stages import (
+    STAGES,
+    Classifier,
+    Clusterer,
+    ConsensusSolver,
+    Imputer,
+    InstabilityMetric,
+    KRule,
+    Preparer,
+)
 from clustermi_framework._spec.data import DataSpec
+from clustermi_framework._spec.presets import filled_in
 from clustermi_framework._spec.text import read_mapping
 
-SPEC_VERSION = 1
+SPEC_VERSION = 2
 SPEC_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
+_RULES_AS_TEXT = ("corrected", "total")
 
 
-def parse_k(written: object) -> int | tuple[int, ...]:
+def parse_k(asked: object) -> int | tuple[int, ...]:
     """One k or several, from a number, a list, or a text such as "3", "2-6" or "2,4,8"."""
-    if isinstance(written, str) and (span := re.fullmatch(r"\s*(\d{1,9})\s*(?:-|–|\.\.|:)\s*(\d{1,9})\s*", written)):
-        written = range(int(span[1]), min(int(span[2]), limits.MAX_K + 1) + 1)
-    elif isinstance(written, str) and re.fullmatch(r"\s*\d{1,9}(\s*,\s*\d{1,9})*\s*", written):
-        written = [int(part) for part in written.split(",")]
-    elif hasattr(written, "tolist"):
-        written = written.tolist()
-    given: list[Any] = list(written) if isinstance(written, list | tuple | range) else [written]
+    if isinstance(asked, str) and (span := re.fullmatch(r"\s*(\d{1,9})\s*(?:-|–|\.\.|:)\s*(\d{1,9})\s*", asked)):
+        asked = range(int(span[1]), min(int(span[2]), limits.MAX_K + 1) + 1)
+    elif isinstance(asked, str) and re.fullmatch(r"\s*\d{1,9}(\s*,\s*\d{1,9})*\s*", asked):
+        asked = [int(part) for part in asked.split(",")]
+    elif hasattr(asked, "tolist"):
+        asked = asked.tolist()
+    given: list[Any] = list(asked) if isinstance(asked, list | tuple | range) else [asked]
     if not given or not all(hasattr(k, "__index__") and not isinstance(k, bool) for k in given):
         raise InputError("Give a whole number such as 3, a list such as [2, 3, 4], or a rising range such as 2-6.")
     candidates = tuple(sorted({int(k) for k in given}))
-    if candidates[0] < 2:
+    if candidates[0] < 1:
         raise InputError(f"The number of clusters must be at least 2, not {candidates[0]}.")
     if candidates[-1] > limits.MAX_K or len(candidates) > limits.MAX_K_CANDIDATES:
         raise InputError(f"The limits are k = {limits.MAX_K} and {limits.MAX_K_CANDIDATES} candidates. Ask for fewer.")
     return candidates[0] if len(candidates) == 1 else candidates
 
 
-_ONE_K = {"type": "integer", "minimum": 2, "maximum": limits.MAX_K}
+_ONE_K = {"type": "integer", "minimum": 1, "maximum": limits.MAX_K}
 _K_SCHEMA = {"anyOf": [_ONE_K, {"type": "array", "items": _ONE_K, "minItems": 1}, {"type": "string"}]}
+
+
+def _parse_rule(rule: object, info: ValidationInfo) -> KRule | str:
+    """The two rules that were released as plain texts stay texts, since programs compare `choose_k` with them."""
+    resolved = resolve(KRule, rule, (info.context or {}).get("folder"))
+    built_in = resolved.name in _RULES_AS_TEXT and type(resolved) is type(resolve(KRule, resolved.name))
+    return resolved.name if built_in else resolved
+
+
+def _written_rule(rule: KRule | str) -> Any:
+    return rule if isinstance(rule, str) else written(rule)
+
+
+_Rule = Annotated[
+    Any, PlainValidator(_parse_rule), PlainSerializer(_written_rule), WithJsonSchema({"x-stage": "choose_k"})
+]
 
 
 class Section(BaseModel):
@@ -59,27 +97,44 @@ class Checks(Section):
     """How many such tables to compare with."""
     overimputation: bool = False
     """Hide observed cells, impute them, and report how often the intervals cover them."""
+    groups: bool = False
+    """Give the verdict on whether there are groups. Where there are none and 1 is a candidate, k is 1."""
+
+
+class Stopping(Section):
+    """Spend work only where it can change the answer."""
+
+    error: float = Field(default=0.01, gt=0, le=1)
+    """Draw resamples and imputations until the within and the between instability have this standard error."""
+    most_m: int = Field(default=60, ge=1, le=limits.MAX_IMPUTATIONS)
+    """Further sets of m imputations are drawn only up to this many in all."""
 
 
 class RunSpec(Section):
     """All that decides a run's result. A method is a name, a mapping of `name` and options, or an instance."""
 
-    version: Literal[1] = 1
-    """The version of the spec format."""
+    version: Literal[2] = 2
+    """The version of the spec format. A spec of an earlier version means the same in this one."""
+    preset: Literal["paper", "auto"] = "paper"
+    """Fills in the keys that are left unset: the paper's pipeline, or the best answer with no choices made."""
     data: DataSpec
     """The table and the roles of its columns, or only its path."""
     k: Annotated[Any, PlainValidator(parse_k), WithJsonSchema(_K_SCHEMA)] = (2, 3, 4, 5)
     """The number of clusters, or the candidates for it."""
-    choose_k: Literal["corrected", "total"] = "corrected"
-    """Choose the k of least instability corrected for chance, or of least total instability as the paper does."""
+    choose_k: _Rule = "corrected"
+    """The rule that chooses among the candidates."""
     m: int = Field(default=50, ge=1, le=limits.MAX_IMPUTATIONS)
     """The number of imputations."""
+    stopping: Stopping | None = None
+    """Compare the candidates on a few imputations, and stop drawing once the Monte Carlo error is small."""
     seed: int | None = Field(default=None, ge=0, lt=2**64)
     """If absent, one is drawn and recorded."""
     scale: bool = True
     """Divide numeric and ordinal columns by their standard deviation."""
     imputer: Annotated[Imputer, ByName()] = Field(default="jm-dp", validate_default=True)
     """Completes the table m times."""
+    prepare: Annotated[Preparer, ByName()] = Field(default="none", validate_default=True)
+    """Reshapes the columns of each completed table."""
     clusterer: Annotated[Clusterer, ByName()] = Field(default="kmeans", validate_default=True)
     """Partitions each completed table."""
     classifier: Annotated[Classifier, ByName()] | None = None
@@ -91,6 +146,22 @@ class RunSpec(Section):
     checks: Checks = Field(default_factory=Checks)
     """Checks that cost extra runs."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        if isinstance(values.get("data"), str | os.PathLike):
+            values = {**values, "data": {"path": values["data"]}}
+        return filled_in(values) if "data" in values else values
+
+    @model_validator(mode="after")
+    def _one_cluster_can_be_judged(self) -> Self:
+        if candidates(self)[0] == 1 and not (self.checks.groups or k_rule_of(self).judges_one):
+            remedy = "To ask whether there is only one, use --auto, or a rule such as --choose-k gap."
+            raise Faults([("k", f"The number of clusters must be at least 2, not 1. {remedy}")])
+        return self
+
     @field_validator("version", mode="before")
     @classmethod
     def _not_from_the_future(cls, version: object) -> object:
@@ -99,12 +170,7 @@ class RunSpec(Section):
                 f"The spec is of version {version}, and this release reads up to version {SPEC_VERSION}. "
                 "Upgrade clustermi-framework."
             )
-        return version
-
-    @field_validator("data", mode="before")
-    @classmethod
-    def _path_alone(cls, data: object) -> object:
-        return {"path": data} if isinstance(data, str | os.PathLike) else data
+        return SPEC_VERSION if version == 1 else version
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -129,8 +195,25 @@ def candidates(spec: RunSpec) -> tuple[int, ...]:
 
 
 def ks_to_fit(spec: RunSpec) -> tuple[int, ...]:
-    """The candidates that need a fit of their own. A clusterer that ignores k needs only one."""
-    return candidates(spec) if spec.clusterer.depends_on_k else candidates(spec)[:1]
+    """The candidates that need a fit of their own. A clusterer that ignores k needs only one, beside k = 1."""
+    ks = candidates(spec)
+    return ks if spec.clusterer.depends_on_k else ks[: 2 if ks[0] == 1 else 1]
+
+
+def k_rule_of(spec: RunSpec) -> KRule:
+    return resolve(KRule, spec.choose_k)
+
+
+def methods_of(spec: RunSpec) -> dict[str, Method]:
+    """The method of every stage."""
+    resolved = {"classifier": classifier_of(spec), "choose_k": k_rule_of(spec)}
+    return {stage: resolved.get(stage) or getattr(spec, stage) for stage in STAGES}
+
+
+def name_of_rule(settings: Mapping[str, Any]) -> str:
+    """The name of the rule for k in a saved spec."""
+    rule = settings["choose_k"]
+    return rule if isinstance(rule, str) else str(rule["name"])
 
 
 def classifier_of(spec: RunSpec) -> Classifier:

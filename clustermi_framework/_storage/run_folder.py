@@ -15,22 +15,39 @@ from clustermi_framework._base.records import Trace
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.analysis import Analysis
-from clustermi_framework._results.assignment import assignment_of, with_ids
+from clustermi_framework._results.assignment import Assignment, assignment_of, with_ids
 from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.atomic import finish_merge
 from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.manifest import FORMAT_VERSION, REPORT_FILES, damaged, open_result, write_json
+from clustermi_framework._storage.migrations import current_settings, current_summary
 
 RUN_FILES = (
     "labels.csv",
     "labels_by_k.csv",
     "partitions.csv",
+    "columns.csv",
+    "memberships.csv",
     "result.json",
     "spec.yaml",
     "data.json",
     "data.npz",
     *REPORT_FILES,
+)
+# Fields of an analysis that result.json holds as they are.
+_PLAIN = (
+    "checks",
+    "methods",
+    "warnings",
+    "notes",
+    "timings",
+    "versions",
+    "criteria",
+    "defensible_k",
+    "monte_carlo_error",
+    "reasons",
+    "clusterer_options",
 )
 _TABLES = ("table", "truth", "described")
 
@@ -47,12 +64,18 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "k": analysis.k,
         "k_achieved": len(analysis.assignment.sizes),
         "sizes": analysis.assignment.sizes,
+        "verdict": analysis.verdict,
         "instability": {key: value for key, value in asdict(analysis.instability).items() if key != "k"},
+        "monte_carlo_error": dict(analysis.monte_carlo_error),
         "by_k": [asdict(entry) for entry in analysis.by_k],
+        "criteria": list(analysis.criteria),
+        "defensible_k": list(analysis.defensible_k),
         "cluster_stability": None if stability is None else [None if math.isnan(x) else x for x in stability.tolist()],
         **({} if analysis.ari is None else {"ari": analysis.ari}),
         "m": len(analysis.partitions),
         "seed": analysis.settings["seed"],
+        "reasons": dict(analysis.reasons),
+        "clusterer_options": dict(analysis.clusterer_options),
         "checks": dict(analysis.checks),
         "warnings": list(analysis.warnings),
         "notes": list(analysis.notes),
@@ -63,10 +86,17 @@ def summary(analysis: Analysis) -> dict[str, Any]:
     }
 
 
+def write_assignment(assignment: Assignment, folder: Path) -> None:
+    write_csv(folder / "labels.csv", assignment.columns())
+    if memberships := assignment.memberships():
+        write_csv(folder / "memberships.csv", memberships)
+
+
 def write_run(analysis: Analysis, folder: Path) -> None:
     dataset, assignment = analysis.dataset, analysis.assignment
     by_k = {f"k{k}": labels for k, labels in analysis.labels_by_k.items()}
-    write_csv(folder / "labels.csv", assignment.columns())
+    write_assignment(assignment, folder)
+    write_csv(folder / "columns.csv", analysis.columns)
     write_csv(folder / "labels_by_k.csv", with_ids(by_k, dataset.id_name, dataset.ids, len(assignment.labels)))
     write_csv(folder / "partitions.csv", {f"m{i}": labels for i, labels in enumerate(analysis.partitions, 1)})
     write_json(folder / "result.json", summary(analysis))
@@ -85,6 +115,8 @@ def write_run(analysis: Analysis, folder: Path) -> None:
     arrays |= {f"labels_{k}": labels for k, labels in analysis.labels_by_k.items()}
     arrays["traces"] = np.concatenate([[], *(trace.values for trace in analysis.traces)])
     arrays["trace_lengths"] = np.array([len(trace.values) for trace in analysis.traces], dtype=np.int64)
+    optional = {"probabilities": assignment.probabilities, "selected": analysis.selected}
+    arrays |= {name: values for name, values in optional.items() if values is not None}
     np.savez(folder / "data.npz", partitions=analysis.partitions, shares=assignment.shares, **arrays)
 
 
@@ -100,7 +132,7 @@ def read_run(folder: Path) -> Analysis:
         raise InputError(f"{folder} holds the result of `clustermi {found.get('kind')}`. Give the folder of a run.")
     try:
         with np.load(folder / "data.npz", allow_pickle=False) as arrays:
-            return _analysis(found, json.loads((folder / "data.json").read_bytes()), arrays, folder)
+            return _analysis(current_summary(found), json.loads((folder / "data.json").read_bytes()), arrays, folder)
     except (OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile) as error:
         raise damaged(folder, f"its files do not fit together ({error!r})") from error
 
@@ -121,10 +153,10 @@ def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder
     stability = found["cluster_stability"]
     return Analysis(
         dataset=dataset,
-        settings=read_mapping(folder / "spec.yaml"),
+        settings=current_settings(read_mapping(folder / "spec.yaml")),
         encoding=layout["encoding"],
         k=found["k"],
-        assignment=assignment_of(dataset, labels_by_k[found["k"]], arrays["shares"]),
+        assignment=assignment_of(dataset, labels_by_k[found["k"]], arrays["shares"], arrays.get("probabilities")),
         partitions=arrays["partitions"],
         cells=[arrays[f"cells_{i}"] for i in range(found["m"])],
         by_k=[Instability(**entry) for entry in found["by_k"]],
@@ -132,7 +164,8 @@ def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder
         stability=None if stability is None else np.array(stability, dtype=np.float64),
         ari=found.get("ari"),
         traces=[Trace(values=values, **entry) for entry, values in zip(layout["traces"], traces, strict=True)],
-        **{key: found[key] for key in ("checks", "methods", "warnings", "notes", "timings", "versions")},
+        selected=arrays.get("selected"),
+        **{key: found[key] for key in _PLAIN},
     )
 
 

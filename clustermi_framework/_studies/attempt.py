@@ -7,6 +7,7 @@ from clustermi_framework._base.arrays import Integers
 from clustermi_framework._base.errors import InputError, PluginError
 from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Table
+from clustermi_framework._checks.verdict import fit_with_verdict
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
 from clustermi_framework._pipeline.instability import Instability
@@ -39,11 +40,14 @@ def attempted(table: Table, spec: RunSpec, runner: Runner) -> Attempt:
     pipeline = Pipeline(table, spec, runner)
     with recording() as records:
         try:
-            chosen, found = pipeline.fit()
+            solution, _ = fit_with_verdict(pipeline)
         except (InputError, PluginError) as error:
             return Attempt(records, pipeline.seconds, error)
         except MemoryError:
             return Attempt(records, pipeline.seconds, PluginError("It ran out of memory. Try fewer --jobs."))
+        chosen = solution.chosen
         warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
-    by_k = tuple(candidate.instability for candidate in found)
-    return Attempt(records, pipeline.seconds, None, chosen.labels, chosen.instability, by_k, len(chosen.partitions))
+    by_k = tuple(candidate.instability for candidate in solution.candidates)
+    return Attempt(
+        records, pipeline.seconds, None, chosen.labels, chosen.instability, by_k, len(chosen.partitions.tables)
+    )

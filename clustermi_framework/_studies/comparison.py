@@ -54,11 +54,14 @@ def run_comparison(dataset: Dataset, grid: Grid, runner: Runner) -> Comparison:
     if all(attempt.error for attempt in attempts.values()):
         errors = [attempt.error for attempt in attempts.values() if attempt.error]
         raise type(errors[0])("\n".join(["Every combination failed.", *dict.fromkeys(map(str, errors))]))
-    rows = _ranked([_row(dataset, c, attempts[c.name], combinations) for c in combinations], grid.base.choose_k)
+    rows = _ranked(
+        [_row(dataset, c, attempts[c.name], combinations) for c in combinations],
+        ("total" if grid.base.choose_k == "total" else "corrected"),
+    )
     labels = {name: found for row in rows if (found := attempts[name := row["combination"]].labels) is not None}
     return Comparison(
         rows=rows,
-        ranked_by=grid.base.choose_k,
+        ranked_by=("total" if grid.base.choose_k == "total" else "corrected"),
         agreement=_agreement(labels),
         by_k={name: [asdict(entry) for entry in attempts[name].by_k] for name in labels},
         data=overview(dataset),

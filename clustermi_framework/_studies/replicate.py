@@ -14,10 +14,9 @@ from clustermi_framework._base.records import Records
 from clustermi_framework._base.table import Table
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, random_stream
-from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._pipeline.instability import least_unstable
 from clustermi_framework._pipeline.streams import Stream
-from clustermi_framework._spec.grid import Combination
+from clustermi_framework._spec.grid import COMPARED, Combination
 from clustermi_framework._spec.simulation import Simulation
 from clustermi_framework._studies.attempt import Attempt, attempted
 from clustermi_framework._studies.mechanisms import amputated
@@ -68,7 +67,7 @@ def run_replicate(
         row["m"] = None
     if own is None and BAYES in simulation.baselines:
         ceiling = Attempt(Records(), 0.0, labels=mixture.bayes(table.values))
-        rows.append(_row(BAYES, dict.fromkeys(STAGES), None, ceiling, truth, None))
+        rows.append(_row(BAYES, dict.fromkeys(COMPARED), None, ceiling, truth, None))
     warnings = [f"{each.name}: {text}" for each, attempt in attempts for text in attempt.records.warnings]
     notes = list(dict.fromkeys(text for _, attempt in attempts for text in attempt.records.notes))
     return {"json": np.frombuffer(json.dumps([rows, warnings, notes]).encode(), dtype=np.uint8)}

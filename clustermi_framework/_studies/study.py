@@ -14,10 +14,10 @@ from clustermi_framework._base.errors import PluginError
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Unit
 from clustermi_framework._methods.naming import resolve
-from clustermi_framework._methods.stages import STAGES, Clusterer, InstabilityMetric
+from clustermi_framework._methods.stages import InstabilityMetric
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._spec.data import DataSpec
-from clustermi_framework._spec.grid import Combination, Grid
+from clustermi_framework._spec.grid import COMPARED, Combination, Grid
 from clustermi_framework._spec.run import candidates, settled
 from clustermi_framework._spec.simulation import Simulation, StudySpec
 from clustermi_framework._studies.preflight import check_study
@@ -56,7 +56,7 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
     true_k = check_study(spec, dataset)
     own = dataset and dataset.table
     truth = dataset.truth.values[:, 0].copy() if dataset and dataset.truth else None
-    methods = tuple({id(m): m for c in combinations for m in (getattr(c.spec, stage) for stage in STAGES)}.values())
+    methods = tuple({id(m): m for c in combinations for m in (getattr(c.spec, stage) for stage in COMPARED)}.values())
     # The count of replicates is left out of the units, so that a stopped study can be resumed with another.
     design = simulation.model_copy(update={"replicates": 1})
     cases = [(scenario, number) for number in range(1, simulation.replicates + 1) for scenario in scenarios]
@@ -112,7 +112,7 @@ def _baselines(grid: Grid, wanted: Sequence[str]) -> list[Combination]:
 
 
 def _summary(rows: list[dict[str, Any]], factors: list[str], true_k: int | None) -> list[dict[str, Any]]:
-    keys = [*factors, "combination", *STAGES, "m"]
+    keys = [*factors, "combination", *COMPARED, "m"]
     groups = defaultdict(list)
     for row in rows:
         groups[tuple(row[key] for key in keys)].append(row)

@@ -1,10 +1,20 @@
 """Every built-in method. They reach the core through the same hooks as any plugin's."""
 
-from clustermi_framework import Classifier, Clusterer, ConsensusSolver, Imputer, InstabilityMetric, hookimpl
+from clustermi_framework import (
+    Classifier,
+    Clusterer,
+    ConsensusSolver,
+    Imputer,
+    InstabilityMetric,
+    KRule,
+    Preparer,
+    hookimpl,
+)
 from clustermi_plugins.classifiers.average_distance import AverageDistance
 from clustermi_plugins.classifiers.knn import KNN
 from clustermi_plugins.classifiers.lda import LDA
 from clustermi_plugins.classifiers.nearest_centroid import NearestCentroid
+from clustermi_plugins.classifiers.own_model import OwnModel
 from clustermi_plugins.classifiers.qda import QDA
 from clustermi_plugins.clusterers.bagged import Bagged
 from clustermi_plugins.clusterers.clara import CLARA
@@ -34,6 +44,8 @@ from clustermi_plugins.imputers.sklearn import SklearnImputer
 from clustermi_plugins.instability.bootstrap import Bootstrap
 from clustermi_plugins.instability.cross_validation import CrossValidation
 from clustermi_plugins.instability.none import NoInstability
+from clustermi_plugins.k_rules.least_unstable import Corrected, Total
+from clustermi_plugins.preparers.none import NoPreparer
 
 __all__ = [
     "CLARA",
@@ -53,6 +65,7 @@ __all__ = [
     "Bootstrap",
     "CMeans",
     "CompleteCase",
+    "Corrected",
     "CrossValidation",
     "FCSHetero",
     "FCSHomo",
@@ -65,9 +78,12 @@ __all__ = [
     "NearestCentroid",
     "NoImputer",
     "NoInstability",
+    "NoPreparer",
+    "OwnModel",
     "Precomputed",
     "SklearnClusterer",
     "SklearnImputer",
+    "Total",
     "Vote",
 ]
 
@@ -84,7 +100,7 @@ def clustermi_clusterers() -> list[type[Clusterer]]:
 
 @hookimpl
 def clustermi_classifiers() -> list[type[Classifier]]:
-    return [NearestCentroid, QDA, LDA, KNN, AverageDistance]
+    return [NearestCentroid, QDA, LDA, KNN, AverageDistance, OwnModel]
 
 
 @hookimpl
@@ -95,3 +111,13 @@ def clustermi_consensus_solvers() -> list[type[ConsensusSolver]]:
 @hookimpl
 def clustermi_instability_metrics() -> list[type[InstabilityMetric]]:
     return [Bootstrap, CrossValidation, NoInstability]
+
+
+@hookimpl
+def clustermi_preparers() -> list[type[Preparer]]:
+    return [NoPreparer]
+
+
+@hookimpl
+def clustermi_k_rules() -> list[type[KRule]]:
+    return [Corrected, Total]

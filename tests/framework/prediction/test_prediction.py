@@ -64,3 +64,9 @@ def test_another_unit_and_a_missing_code_draw_warnings(penguins):
         result.predict(frame.assign(body_mass_g=frame["body_mass_g"] / 1000))
     with pytest.warns(UserWarning, match="-99 in column 'body_mass_g'"):
         result.predict(frame.fillna({"body_mass_g": -99}))
+
+
+def test_a_classifier_that_takes_no_holes_can_follow_a_run_that_imputed_nothing():
+    result = quick_run(imputer="none", clusterer="kpod", classifier="knn", instability="none")
+    with pytest.warns(UserWarning, match="'knn' cannot take missing cells"):
+        assert (result.predict(WINE)["cluster"] == result.labels).mean() > 0.85

@@ -1,0 +1,104 @@
+"""Drawing a run's imputations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.errors import counted
+from clustermi_framework._base.records import Trace, record_note, record_warning
+from clustermi_framework._base.table import Table, copied
+from clustermi_framework._execution.units import Arrays, Outcome, Unit, errors_naming, step_done
+from clustermi_framework._methods.returns import ContractError, checked_cells
+from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.dispatch import Dispatcher
+from clustermi_framework._pipeline.preflight import has_holes
+from clustermi_framework._pipeline.streams import Stream
+
+
+@dataclass(frozen=True, eq=False)
+class Imputations:
+    """The imputed cells of each completed table, in row order. They are NaN where nothing was imputed."""
+
+    cells: Sequence[Floats]
+    traces: Sequence[Trace] = ()
+
+
+def imputations_for(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Imputations]:
+    """What a run clusters at each k: the imputations, or the table alone if there is nothing to impute."""
+    table, imputer = dispatcher.table, dispatcher.spec.imputer
+    if not has_holes(table) or imputer.leaves_missing:
+        return dict.fromkeys(ks, Imputations([np.full(int(table.missing.sum()), np.nan)]))
+    return {k: _without_repeats(drawn, imputer) for k, drawn in impute(dispatcher, ks).items()}
+
+
+def impute(dispatcher: Dispatcher, ks: Sequence[int], further: int = 0) -> dict[int, Imputations]:
+    """Draw m imputations for each k. The seeds ignore k, so they are the same in any range of k.
+
+    `further` numbers another set of m, which is independent of the first.
+    """
+    imputer, table = dispatcher.spec.imputer, dispatcher.table
+    batches = _batches(imputer, table, dispatcher.spec.m)
+    memory = imputer.memory(*table.values.shape)
+    # An imputer is never asked for a single class, so k = 1 shares the imputations of the next k.
+    least = min((k for k in ks if k > 1), default=2)
+    asked = {k: max(k, least) if imputer.depends_on_k else least for k in ks}
+
+    def unit(k: int, batch: int, size: int) -> Unit:
+        identity = (Stream.IMPUTE, batch, further) if further else (Stream.IMPUTE, batch)
+        return Unit(impute_batch, (table, imputer, size, k), dispatcher.seed, identity, (imputer,), size, memory)
+
+    units = {k: [unit(k, batch, size) for batch, size in enumerate(batches)] for k in dict.fromkeys(asked.values())}
+    drawn = {k: _gathered(outcomes) for k, outcomes in dispatcher.run("impute", units).items()}
+    return {k: drawn[asked[k]] for k in ks}
+
+
+def impute_batch(table: Table, imputer: Imputer, m: int, k: int, rng: Generator) -> Arrays:
+    """Only the imputed cells are kept, so memory does not grow by a whole table for each imputation."""
+    cells, count = np.empty((m, int(table.missing.sum()))), 0
+    with errors_naming(imputer):
+        drawn = imputer.impute(copied(table), m, k, rng)
+        if drawn is None or (isinstance(drawn, np.ndarray) and drawn.ndim < 3):
+            raise ContractError(f"returned {'None' if drawn is None else 'one array'}; it must yield {m} tables")
+        # Asking for one more lets a generator run to its end, where it may record its traces.
+        for count, values in enumerate(islice(drawn, m + 1), 1):
+            if count <= m:
+                cells[count - 1] = checked_cells(values, table, imputer.name)
+                step_done()
+        if count != m:
+            raise ContractError(f"yielded {'more' if count > m else count} tables where {m} were asked for")
+    return {"cells": cells}
+
+
+def _batches(imputer: Imputer, table: Table, m: int) -> list[int]:
+    with errors_naming(imputer):
+        batches = list(imputer.batches(table, m))
+        if not batches or min(batches) < 1 or sum(batches) > m:
+            raise ContractError(f"split {m} imputations into the batches {batches}")
+    if sum(batches) < m:
+        record_note(f"The imputer {imputer.name!r} gives {counted(sum(batches), 'imputation')}, not m = {m}.")
+    return batches
+
+
+def _gathered(outcomes: Sequence[Outcome]) -> Imputations:
+    cells = [drawn for outcome in outcomes for drawn in outcome.arrays["cells"]]
+    return Imputations(cells, [trace for outcome in outcomes for trace in outcome.records.traces])
+
+
+def _without_repeats(drawn: Imputations, imputer: Imputer) -> Imputations:
+    first, *others = drawn.cells
+    if not all(np.array_equal(first, cells) for cells in others):
+        return drawn
+    cause = (
+        f"All imputations of {imputer.name!r} are the same, as if it were deterministic, so one was used."
+        if others
+        else "This is a single imputation."
+    )
+    record_warning(
+        f"{cause} B = 0 then holds by construction and says nothing about the missing cells. "
+        "To measure their effect, use an imputer that draws at random, such as jm-dp, with m above 1."
+    )
+    return Imputations([first], drawn.traces)

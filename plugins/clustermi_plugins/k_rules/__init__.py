@@ -1,0 +1,1 @@
+"""Built-in rules for the number of clusters."""
