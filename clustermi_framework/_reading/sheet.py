@@ -29,7 +29,7 @@ class Cells:
 
     `entries` is an array of numbers, or of objects that are each a text or a number, and every entry occurs in some
     row. NaN and the empty text are missing. `kind`, `labels` and `dates` are what the source declares; an ordinal
-    column is ordered by its labels' codes, or else by its entries.
+    column is ordered by its labels' codes, or else by its entries. `label` is the column's question or variable label.
     """
 
     name: str
@@ -38,6 +38,7 @@ class Cells:
     kind: Kind | None = None
     labels: Mapping[float | str, str] = field(default_factory=dict)
     dates: bool = False
+    label: str = ""
 
     def by_row(self, by_entry: NDArray[Any]) -> NDArray[Any]:
         """Spread one value for each entry over the rows."""
