@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
@@ -30,6 +30,8 @@ class Column:
         The column's weight in the distance between rows.
     auxiliary : bool
         Whether the column only helps the imputation and stays out of the clustering.
+    label : str
+        The question's text, where the file gives one. Columns that differ only in it are equal.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Column:
     bounds: tuple[float, float] = (-math.inf, math.inf)
     weight: float = 1.0
     auxiliary: bool = False
+    label: str = field(default="", compare=False)
 
     @property
     def scores(self) -> Floats:
