@@ -14,7 +14,7 @@ from clustermi_framework._base.errors import PluginError
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Unit
 from clustermi_framework._methods.naming import resolve
-from clustermi_framework._methods.stages import InstabilityMetric
+from clustermi_framework._methods.stages import Clusterer, InstabilityMetric
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._spec.data import DataSpec
 from clustermi_framework._spec.grid import COMPARED, Combination, Grid
