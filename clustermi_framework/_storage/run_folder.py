@@ -176,4 +176,4 @@ def _column_entry(column: Column) -> dict[str, Any]:
 def _column(entry: dict[str, Any]) -> Column:
     low, high = entry["bounds"]
     bounds = (-math.inf if low is None else low, math.inf if high is None else high)
-    return Column(entry["name"], entry["kind"], tuple(entry["levels"]), bounds, entry["weight"], entry["auxiliary"])
+    return Column(**entry | {"levels": tuple(entry["levels"]), "bounds": bounds})
