@@ -8,7 +8,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "auto": {
         "data": {"interpret": True},
         "k": list(range(1, 9)),
-        "choose_k": "corrected",
+        "choose_k": "auto",
         "m": 20,
         "stopping": {"error": 0.01, "most_m": 60},
         "imputer": {"name": "jm-dp"},

@@ -44,13 +44,20 @@ from clustermi_plugins.imputers.sklearn import SklearnImputer
 from clustermi_plugins.instability.bootstrap import Bootstrap
 from clustermi_plugins.instability.cross_validation import CrossValidation
 from clustermi_plugins.instability.none import NoInstability
+from clustermi_plugins.k_rules.auto import AutoRule
+from clustermi_plugins.k_rules.gap import Gap
+from clustermi_plugins.k_rules.information import BIC, ICL
 from clustermi_plugins.k_rules.least_unstable import Corrected, Total
+from clustermi_plugins.k_rules.prediction_strength import PredictionStrength
+from clustermi_plugins.k_rules.silhouette import Silhouette
 from clustermi_plugins.preparers.none import NoPreparer
 
 __all__ = [
+    "BIC",
     "CLARA",
     "CSPA",
     "FCSRF",
+    "ICL",
     "JMDP",
     "JMGL",
     "KNN",
@@ -59,6 +66,7 @@ __all__ = [
     "PAM",
     "QDA",
     "SAOM",
+    "AutoRule",
     "AverageDistance",
     "Bagged",
     "BestOfK",
@@ -69,6 +77,7 @@ __all__ = [
     "CrossValidation",
     "FCSHetero",
     "FCSHomo",
+    "Gap",
     "GaussianMixture",
     "Hierarchical",
     "KMeans",
@@ -81,6 +90,8 @@ __all__ = [
     "NoPreparer",
     "OwnModel",
     "Precomputed",
+    "PredictionStrength",
+    "Silhouette",
     "SklearnClusterer",
     "SklearnImputer",
     "Total",
@@ -120,4 +131,4 @@ def clustermi_preparers() -> list[type[Preparer]]:
 
 @hookimpl
 def clustermi_k_rules() -> list[type[KRule]]:
-    return [Corrected, Total]
+    return [Corrected, Total, AutoRule, BIC, ICL, Silhouette, Gap, PredictionStrength]
