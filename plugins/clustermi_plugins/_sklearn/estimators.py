@@ -1,4 +1,4 @@
-"""What the two wrappers of scikit-learn-style estimators share."""
+"""What the wrappers of scikit-learn-style estimators share."""
 
 from abc import abstractmethod
 from typing import Annotated, Any, Self

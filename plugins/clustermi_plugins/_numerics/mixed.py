@@ -1,0 +1,67 @@
+"""A table of mixed columns as a matrix of numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clustermi_framework import Column, Floats, Integers
+
+
+def has_indicators(column: Column) -> bool:
+    return column.kind in ("binary", "categorical")
+
+
+def owners_of(columns: Sequence[Column]) -> Integers:
+    """For each column of the matrix, the position of the table's column that it comes from."""
+    widths = [len(column.levels) if has_indicators(column) else 1 for column in columns]
+    return np.repeat(np.arange(len(columns)), widths)
+
+
+def as_numbers(values: Floats, columns: Sequence[Column]) -> Floats:
+    """A new matrix, with ordinal levels at their scores and other levels as indicators. A hole stays NaN."""
+    owners = owners_of(columns)
+    X = np.take(values, owners, axis=1)
+    for j, column in enumerate(columns):
+        if column.kind == "numeric":
+            continue
+        observed = ~np.isnan(values[:, j])
+        codes = values[observed, j].astype(np.intp)
+        first, last = np.searchsorted(owners, [j, j + 1])
+        if has_indicators(column):
+            X[observed, first:last] = codes[:, None] == np.arange(last - first)
+        else:
+            X[observed, first] = column.scores[codes]
+    return X
+
+
+class Standardiser:
+    """Centres and scales as factor analysis of mixed data does, without the columns' weights.
+
+    An indicator is divided by the root of its share, and a column of a kind in `scaled` by its standard deviation.
+    """
+
+    def __init__(
+        self, values: Floats, columns: Sequence[Column], scaled: Sequence[str] = ("numeric", "ordinal")
+    ) -> None:
+        self.columns, self.owners = columns, owners_of(columns)
+        X = as_numbers(values, columns)
+        low, high = np.fmin.reduce(X), np.fmax.reduce(X)
+        # In units of its largest value, no column's square overflows or vanishes.
+        self._unit = np.where(high > low, np.maximum(-low, high), 1.0)
+        X /= self._unit
+        observed = ~np.isnan(X)
+        counts = np.count_nonzero(observed, axis=0)
+        self._centre = X.sum(axis=0, where=observed) / np.maximum(counts, 1)
+        squares = np.square(X - self._centre).sum(axis=0, where=observed)
+        is_scaled = np.array([column.kind in scaled for column in columns])[self.owners]
+        is_indicator = np.array([has_indicators(column) for column in columns])[self.owners]
+        spread = np.where(is_scaled, np.sqrt(squares / np.maximum(counts - 1, 1)), 1 / self._unit)
+        spread[is_indicator] = np.sqrt(self._centre[is_indicator])
+        self._factor = np.divide(1, spread, out=np.zeros(len(spread)), where=high > low)
+
+    def __call__(self, values: Floats) -> Floats:
+        X = as_numbers(values, self.columns)
+        X /= self._unit
+        X -= self._centre
+        X *= self._factor
+        return X
