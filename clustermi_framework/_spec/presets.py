@@ -12,7 +12,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "m": 20,
         "stopping": {"error": 0.01, "most_m": 60},
         "imputer": {"name": "jm-dp"},
-        "prepare": {"name": "none"},
+        "prepare": {"name": "auto"},
         "clusterer": {"name": "kmeans"},
         "checks": {"groups": True},
     },

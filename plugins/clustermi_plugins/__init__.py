@@ -50,7 +50,15 @@ from clustermi_plugins.k_rules.information import BIC, ICL
 from clustermi_plugins.k_rules.least_unstable import Corrected, Total
 from clustermi_plugins.k_rules.prediction_strength import PredictionStrength
 from clustermi_plugins.k_rules.silhouette import Silhouette
+from clustermi_plugins.preparers.auto import AutoPreparer
+from clustermi_plugins.preparers.chain import Chain
+from clustermi_plugins.preparers.merge_rare import MergeRare
 from clustermi_plugins.preparers.none import NoPreparer
+from clustermi_plugins.preparers.normal_scores import NormalScores
+from clustermi_plugins.preparers.pca import PCA
+from clustermi_plugins.preparers.robust import Robust
+from clustermi_plugins.preparers.sklearn import SklearnPreparer
+from clustermi_plugins.preparers.unskew import Unskew
 
 __all__ = [
     "BIC",
@@ -64,14 +72,17 @@ __all__ = [
     "LDA",
     "NMF",
     "PAM",
+    "PCA",
     "QDA",
     "SAOM",
+    "AutoPreparer",
     "AutoRule",
     "AverageDistance",
     "Bagged",
     "BestOfK",
     "Bootstrap",
     "CMeans",
+    "Chain",
     "CompleteCase",
     "Corrected",
     "CrossValidation",
@@ -84,17 +95,22 @@ __all__ = [
     "KPod",
     "LogLinear",
     "Mean",
+    "MergeRare",
     "NearestCentroid",
     "NoImputer",
     "NoInstability",
     "NoPreparer",
+    "NormalScores",
     "OwnModel",
     "Precomputed",
     "PredictionStrength",
+    "Robust",
     "Silhouette",
     "SklearnClusterer",
     "SklearnImputer",
+    "SklearnPreparer",
     "Total",
+    "Unskew",
     "Vote",
 ]
 
@@ -126,7 +142,7 @@ def clustermi_instability_metrics() -> list[type[InstabilityMetric]]:
 
 @hookimpl
 def clustermi_preparers() -> list[type[Preparer]]:
-    return [NoPreparer]
+    return [NoPreparer, AutoPreparer, Unskew, NormalScores, Robust, MergeRare, PCA, Chain, SklearnPreparer]
 
 
 @hookimpl
