@@ -12,7 +12,10 @@ from matplotlib.figure import Figure
 from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._report import (
     certainty_figures,
+    choice_figures,
+    choice_section,
     cluster_figures,
+    column_section,
     comparison_figures,
     imputation_figures,
     study_figures,
@@ -27,9 +30,11 @@ if TYPE_CHECKING:
 __all__ = [
     "agreement",
     "cluster_stability",
+    "columns",
     "confidence",
     "consensus",
     "convergence",
+    "criteria",
     "distributions",
     "enough_imputations",
     "factor_map",
@@ -38,18 +43,39 @@ __all__ = [
     "overimputation",
     "profiles",
     "ranking",
+    "splits",
     "structure",
     "study",
     "truth",
 ]
 
 _NO_RESAMPLING = "the rows were not resampled. Run with instability: bootstrap"
+_ONE_K = "the run tried one k. Give it several, as in k: 2-6"
 _ONE_PARTITION = "the run has one partition. It needs missing cells, an imputer that draws at random, and m above 1"
 
 
 def profiles(result: "Result") -> Figure:
     """A heat map of each cluster's standardised differences from all rows, in the 40 lines that differ most."""
     return cluster_figures.profiles(_digest(result))
+
+
+def columns(result: "Result") -> Figure:
+    """The importance of the 30 leading columns, and how often each was selected."""
+    return column_section.columns(_digest(result))
+
+
+def criteria(result: "Result") -> Figure:
+    """The criteria that the run computed, by k."""
+    digest = _digest(result)
+    _require(len(digest.analysis.by_k) > 1, _ONE_K)
+    return choice_figures.criteria(digest, choice_section.drawn_titles(digest))
+
+
+def splits(result: "Result") -> Figure:
+    """How the clusters split from one k to the next."""
+    digest = _digest(result)
+    _require(len(digest.analysis.by_k) > 1, _ONE_K)
+    return choice_figures.splits(digest)
 
 
 def factor_map(result: "Result") -> Figure:
@@ -79,7 +105,7 @@ def cluster_stability(result: "Result") -> Figure:
 
 
 def confidence(result: "Result") -> Figure:
-    """For each row, sorted within its cluster, the share of imputations that put it there."""
+    """For each row, sorted within its cluster, its probability, or else the share of imputations that put it there."""
     return certainty_figures.confidence(_digest(result))
 
 

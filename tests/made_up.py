@@ -1,5 +1,7 @@
 """Finished runs put together by hand, so that statistics and reports are tested at any size without a plugin."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 from clustermi_framework import Column, Table
@@ -64,7 +66,8 @@ def analysis_of(table, labels, cells=None, partitions=None, *, truth=None, descr
         "timings": {},
         "versions": {"clustermi-framework": "0.1.0"},
     }
-    return Analysis(**fields | more)
+    fields |= more
+    return Analysis(**fields, criteria=[asdict(entry) for entry in fields["by_k"]])
 
 
 def large_analysis(n, p, k, m=4, names=()):

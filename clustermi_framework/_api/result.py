@@ -1,6 +1,5 @@
 """The result of a run, as Python programs see it."""
 
-import html
 import os
 import warnings
 from collections.abc import Iterable
@@ -19,7 +18,6 @@ from clustermi_framework._jobs.runs import predict_job, save_job
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment
-from clustermi_framework._results.overview import in_words, overview
 from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._storage.run_folder import read_run
 
@@ -174,21 +172,14 @@ class Result:
     def __repr__(self) -> str:
         total = self.instability.total
         found = f"between={self.instability.between:.3f}" if total is None else f"total={total:.3f}"
-        return f"<Result k={self.k} sizes={self._analysis.assignment.sizes} {found} warnings={len(self.warnings)}>"
+        verdict = f" verdict={self.verdict}" if self.verdict else ""
+        sizes = self._analysis.assignment.sizes
+        return f"<Result k={self.k}{verdict} sizes={sizes} {found} warnings={len(self.warnings)}>"
 
     def _repr_html_(self) -> str:
-        sizes = self._analysis.assignment.sizes
-        clusters = pd.DataFrame({"cluster": range(len(sizes)), "size": sizes, "stability": self.cluster_stability})
-        tables = [
-            table.dropna(axis=1).to_html(index=False, border=0, float_format="{:.3f}".format)
-            for table in (clusters, self.by_k)
-        ]
-        ari = "" if self.ari is None else f" Adjusted Rand index against the truth: {self.ari:.3f}."
-        return (
-            f"<div><p><b>k = {self.k}</b> for {html.escape(in_words(overview(self._analysis.dataset))[0])}.{ari}</p>"
-            f"<div style='display:flex;gap:2em;align-items:flex-start'>{''.join(tables)}</div>"
-            f"{''.join(f'<p>Warning: {html.escape(text)}</p>' for text in self.warnings)}</div>"
-        )
+        from clustermi_framework._report.notebook import notebook_html
+
+        return notebook_html(self._analysis)
 
 
 def warn_of(messages: Iterable[str]) -> None:

@@ -11,6 +11,8 @@ from clustermi_framework._results.overview import in_words
 Summary = Mapping[str, Any]
 
 _MOST_ROWS = 60
+_CHOICES = {"prepare": "Columns", "clusterer": "Model", "choose_k": "Number of clusters"}
+_ONLY_IN_THE_FILE = ("k", "between_share", "tables", "log_likelihood", "parameters", "bic_gain")
 
 
 def present(summary: Summary, out: Path | None, as_json: bool) -> None:
@@ -23,8 +25,9 @@ def present(summary: Summary, out: Path | None, as_json: bool) -> None:
         say()
     _PRINTERS[summary["kind"]](summary)
     say()
-    for finding in summary.get("checks", {}).values():
-        say(f"Check: {finding['verdict']}")
+    for name, finding in summary.get("checks", {}).items():
+        if name != "groups":
+            say(f"Check: {finding['verdict']}")
     for note in summary["notes"]:
         say(f"Note: {note}")
     page = out and out / "report.html"
@@ -40,23 +43,58 @@ def say_data(data: Summary) -> None:
 
 
 def _run(summary: Summary) -> None:
+    say(_verdict(summary))
+    say()
     chosen = f", chosen from {len(summary['by_k'])} candidates" if len(summary["by_k"]) > 1 else ""
     say(f"Clusters: k = {summary['k']}{chosen}, pooled over {counted(summary['m'], 'table')}")
-    _clusters(summary)
-    say()
-    found = summary["instability"]
+    if summary["k"] > 1:
+        _clusters(summary)
+        say()
+        _instability(summary)
+    elif chosen:
+        say("  labels_by_k.csv keeps the best splits, should you need segments anyway.")
+    if chosen:
+        say()
+        _criteria(summary)
+    if summary["reasons"]:
+        say()
+    for stage, heading in _CHOICES.items():
+        for sentence in summary["reasons"].get(stage, ()):
+            say(f"{heading}: {sentence}")
+
+
+def _verdict(summary: Summary) -> str:
+    if summary["verdict"] is None:
+        return "Verdict: not examined. A table without groups splits too, often stably; --auto gives a verdict."
+    sentence = summary["checks"].get("groups", {}).get("verdict", "")
+    return f"Verdict: {summary['verdict']}. {sentence}".rstrip()
+
+
+def _instability(summary: Summary) -> None:
+    found, error = summary["instability"], summary["monte_carlo_error"]["total"]
     if found["total"] is None:
         say(f"Instability: between {found['between']:.3f}. Within and total were not measured.")
         say("  Between is the share of pairs of rows on which the clusterings of two imputations disagree.")
         return
-    say(f"Instability: within {found['within']:.3f} + between {found['between']:.3f} = total {found['total']:.3f}")
+    parts = f"within {found['within']:.3f} + between {found['between']:.3f} = total {found['total']:.3f}"
+    say(f"Instability: {parts}" + ("" if error is None else f" (Monte Carlo error {error:.3f})"))
     say("  Each is the share of pairs of rows on which two clusterings disagree, so 0 is perfectly stable.")
     say(f"  Within is owed to sampling; between, here {found['between_share']:.0%} of the total, to the missing cells.")
-    say()
-    keys = ["k", "within", "between", "total", "corrected"]
-    marked = ([*(entry[key] for key in keys), "<-" * (entry["k"] == summary["k"])] for entry in summary["by_k"])
-    say_table([*keys, ""], marked)
-    say("  Corrected is the total relative to chance, which makes different k comparable.")
+
+
+def _criteria(summary: Summary) -> None:
+    criteria = summary["criteria"]
+    computed = dict.fromkeys(key for entry in criteria if entry["k"] > 1 for key in entry if entry[key] is not None)
+    keys = ["k", *(key for key in computed if key not in _ONLY_IN_THE_FILE)]
+    marks = dict.fromkeys(summary["defensible_k"], "defensible") | {summary["k"]: "<-"}
+    say_table([*keys, ""], ([*(_shown(entry, key) for key in keys), marks.get(entry["k"], "")] for entry in criteria))
+    if "corrected" in keys:
+        say("  Corrected is the total relative to chance, which makes different k comparable.")
+
+
+def _shown(entry: Summary, key: str) -> Any:
+    value = entry.get(key)
+    return round(value) if key in ("bic", "icl") and value is not None else value
 
 
 def _clusters(summary: Summary) -> None:

@@ -11,6 +11,7 @@ from clustermi_framework._base.errors import InputError, PluginError, counted, l
 from clustermi_framework._base.records import record_note, record_warning, recording
 from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._checks.overimputation import check_overimputation
+from clustermi_framework._checks.spoilers.warning import warn_of_spoilers
 from clustermi_framework._checks.structure import check_structure
 from clustermi_framework._checks.verdict import fit_with_verdict
 from clustermi_framework._execution.fingerprints import versions
@@ -19,7 +20,7 @@ from clustermi_framework._execution.units import errors_naming
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
-from clustermi_framework._pipeline.encoding import preparer_of
+from clustermi_framework._pipeline.encoding import encoder_of, preparer_of
 from clustermi_framework._pipeline.instability import monte_carlo_error
 from clustermi_framework._pipeline.membership import membership, pooled_probabilities
 from clustermi_framework._pipeline.orchestrator import Candidate, Pipeline, Solution
@@ -42,6 +43,7 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> tuple[Analysis, 
         warn_of_fewer_clusters(chosen.labels, chosen.k)
         if has_holes(table) and spec.imputer.leaves_missing:
             record_warning("Nothing was imputed, so B = 0 by construction and says nothing about the missing cells.")
+        warn_of_spoilers(dataset, chosen.labels, chosen.imputations.cells[0], encoder_of(spec))
         _note_likely_oversights(table, spec, solution)
         warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
         checks = ({"groups": groups} if groups else {}) | _checks(table, chosen, spec, runner)

@@ -5,18 +5,18 @@ from matplotlib.figure import Figure
 
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import number_clusters
+from clustermi_framework._report.findings import PATTERN, STABLE
 from clustermi_framework._report.lettering import INK, MUTED
 from clustermi_framework._report.palette import ACCENT, DARK, LIGHT, colour_of
 from clustermi_framework._statistics.digest import SURE, Digest
 from clustermi_framework._statistics.sampling import by_cluster
 
-# Hennig's guide to the mean bootstrap Jaccard index.
-STABLE, PATTERN = 0.75, 0.6
 _MOST_STEPS = 300
 
 
 def instability(digest: Digest) -> Figure:
-    by_k, chosen = digest.analysis.by_k, digest.analysis.instability
+    chosen = digest.analysis.instability
+    by_k = [entry for entry in digest.analysis.by_k if entry.total is not None and entry.k > 1] or [chosen]
     ks = np.array([entry.k for entry in by_k])
     within, total, corrected = (
         np.array([getattr(entry, key) for entry in by_k]) for key in ("within", "total", "corrected")
@@ -39,8 +39,8 @@ def instability(digest: Digest) -> Figure:
         c.title(axes, heading, 0.42)
         c.x_axis(axes, "Number of clusters k", ticks)
         c.y_axis(axes, label)
-    if len(ks) > 1:
-        rule = digest.analysis.settings["choose_k"]
+    if len(ks) > 1 and chosen in by_k:
+        rule = "total" if digest.analysis.settings["choose_k"] == "total" else "corrected"
         axes, mark = line if rule == "corrected" else bars, {"colour": ACCENT, "marker": "D", "linestyle": "none"}
         c.curve(axes, [chosen.k], [getattr(chosen, rule)], size=7, **mark)
         c.key(line, [(f"Chosen: k = {chosen.k}", mark)], 0.18)
@@ -66,7 +66,7 @@ def cluster_stability(digest: Digest) -> Figure:
 
 
 def confidence(digest: Digest) -> Figure:
-    values = digest.analysis.assignment.confidence
+    values = digest.certainty
     values, stops = values[by_cluster(digest.labels, values)], np.cumsum(digest.sizes)
     starts, outlines = stops - digest.sizes, []
     for start, stop in zip(starts, stops, strict=True):
@@ -81,7 +81,7 @@ def confidence(digest: Digest) -> Figure:
     c.write(axes, 1, SURE, "Sure", "left", on="y", shift=(0.06, 0), size=c.SMALL, colour=MUTED)
     number_clusters(axes, starts, stops)
     c.write(axes, 0.5, 0, "Rows by cluster, from the surest to the most doubtful", on="axes", shift=(0, -0.44))
-    c.y_axis(axes, "Confidence", {0: "0%", 0.5: "50%", 1: "100%"})
+    c.y_axis(axes, "Probability" if digest.has_probabilities else "Confidence", {0: "0%", 0.5: "50%", 1: "100%"})
     return figure
 
 

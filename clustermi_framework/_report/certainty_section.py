@@ -7,6 +7,7 @@ import numpy as np
 
 from clustermi_framework._report import certainty_figures as figures
 from clustermi_framework._report.cluster_figures import structure
+from clustermi_framework._report.findings import PATTERN, STABLE
 from clustermi_framework._report.page import Cell, Content, Hint, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent
 from clustermi_framework._statistics.digest import SURE, Digest
@@ -14,7 +15,9 @@ from clustermi_framework._statistics.digest import SURE, Digest
 _MOST_DOUBTFUL = 50
 
 
-def certainty_section(digest: Digest) -> Section:
+def certainty_section(digest: Digest) -> Section | None:
+    if digest.analysis.k == 1:
+        return None
     parts = [_instability(digest), *_stability(digest), *_rows(digest)]
     return Section("certainty", "How sure are they?", parts)
 
@@ -29,6 +32,7 @@ def _instability(digest: Digest) -> Part:
             decimal(entry.corrected),
         ]
         for entry in analysis.by_k
+        if entry.k > 1 and (entry.total is None) == (analysis.instability.total is None)
     ]
     table = Listing("instability", [asdict(entry) for entry in analysis.by_k], header, rows, "Instability by k.")
     text = (
@@ -36,6 +40,8 @@ def _instability(digest: Digest) -> Part:
         "and the other separates. Within compares two resamples of one completed table, and is owed to sampling. "
         "Between compares two completed tables, and is owed to the missing cells."
     )
+    if (error := analysis.monte_carlo_error.get("total")) is not None:
+        text += f" At k = {analysis.k} the total has a Monte Carlo standard error of {decimal(error)}."
     if analysis.instability.total is None:
         return Part(
             "Instability",
@@ -66,7 +72,7 @@ def _stability(digest: Digest) -> list[Part]:
     ]
     caption = (
         "Each cluster's overlap with its best match when a bootstrap sample is clustered afresh. As a rule of thumb, "
-        f"a cluster above {figures.STABLE} is stable; above {figures.PATTERN} it shows a pattern whose members are "
+        f"a cluster above {STABLE} is stable; above {PATTERN} it shows a pattern whose members are "
         "uncertain; below that it should not be trusted."
     )
     picture = Picture("cluster_stability", partial(figures.cluster_stability, digest), caption)
@@ -75,14 +81,24 @@ def _stability(digest: Digest) -> list[Part]:
 
 
 def _rows(digest: Digest) -> list[Part]:
-    if digest.m == 1:
+    if not digest.rates_rows:
         text = "There is one table and one partition, so there is no confidence by row and no consensus matrix to show."
         return [Part("Each row", [text])]
-    caption = (
-        "A row's confidence is the share of imputations that put it in its cluster. It reflects the missing cells, "
-        "not sampling. labels.csv gives it for every row."
+    if digest.has_probabilities:
+        caption = (
+            "Each row's probability of its cluster, averaged over the imputations. It allows for clusters that overlap "
+            "and for the missing cells, and takes the model as right. memberships.csv gives it for every row."
+        )
+    else:
+        caption = (
+            "A row's confidence is the share of imputations that put it in its cluster. It reflects the missing cells, "
+            "not sampling or clusters that overlap. labels.csv gives it for every row."
+        )
+    each_row = Part(
+        "Each row", [Picture("confidence", partial(figures.confidence, digest), caption), *_doubtful_rows(digest)]
     )
-    confidence = Picture("confidence", partial(figures.confidence, digest), caption)
+    if digest.m == 1:
+        return [each_row]
     sampled = len(digest.consensus[0])
     caption = (
         "How often two rows share a cluster. Dark squares on a pale ground are clusters that the imputations agree "
@@ -91,7 +107,7 @@ def _rows(digest: Digest) -> list[Part]:
         * (sampled < len(digest.labels))
     )
     return [
-        Part("Each row", [confidence, *_doubtful_rows(digest)]),
+        each_row,
         Part("Consensus matrix", [Picture("consensus", partial(figures.consensus, digest), caption)]),
     ]
 
@@ -100,13 +116,14 @@ def _doubtful_rows(digest: Digest) -> list[Listing]:
     assignment, rows = digest.analysis.assignment, digest.doubtful
     if not len(rows):
         return []
-    others = assignment.shares[rows]
+    measure = "probability" if digest.has_probabilities else "confidence"
+    others = digest.memberships[rows]
     others[np.arange(len(rows)), assignment.labels[rows]] = -1
     columns = {
         "row": [assignment.ids[row] for row in rows] if assignment.ids else (rows + 1).tolist(),
         "cluster": assignment.labels[rows].tolist(),
         "next_cluster": others.argmax(axis=1).tolist(),
-        "confidence": assignment.confidence[rows].tolist(),
+        measure: digest.certainty[rows].tolist(),
         "n_missing": assignment.n_missing[rows].tolist(),
     }
     entries = list(zip(*columns.values(), strict=True))
@@ -114,22 +131,24 @@ def _doubtful_rows(digest: Digest) -> list[Listing]:
         [named(str(row)), cluster_cell(own), cluster_cell(other), percent(share), f"{holes:,}"]
         for row, own, other, share, holes in entries[:_MOST_DOUBTFUL]
     ]
-    header = [named(assignment.id_name or "Row"), "Cluster", "Next likeliest", "Confidence", "Missing cells"]
-    caption = f"The rows with a confidence below {SURE:.0%}." + of_so_many(_MOST_DOUBTFUL, len(rows), "most doubtful")
+    header = [named(assignment.id_name or "Row"), "Cluster", "Next likeliest", measure.capitalize(), "Missing cells"]
+    caption = f"The rows with a {measure} below {SURE:.0%}." + of_so_many(_MOST_DOUBTFUL, len(rows), "most doubtful")
     records = [dict(zip(columns, entry, strict=True)) for entry in entries]
     return [Listing("doubtful_rows", records, header, shown, caption, folded=True)]
 
 
 def structure_section(digest: Digest) -> Section:
-    finding = digest.analysis.checks.get("structure")
+    finding, groups = digest.analysis.checks.get("structure"), digest.analysis.checks.get("groups")
     content: list[Content] = [
         "Stability alone does not show that clusters exist: a single elongated cloud also splits stably."
     ]
-    if finding is None:
-        text = "This run did not test for that. To compare it with tables that have no clusters, run again with"
-        content.append(Hint(text, "--set checks.structure=true"))
-    else:
+    if groups is not None:
+        content += [groups[key] for key in ("verdict", "method") if key in groups]
+    if finding is not None:
         content.append(finding["verdict"])
+    elif groups is None:
+        text = "This run did not test for that. To keep its methods and add the verdict, run again with"
+        content.append(Hint(text, "--set checks.groups=true"))
     if finding is not None and "by_k" in finding:
         caption = (
             f"The share of the variance that lies between the clusters, here and in {finding['null_tables']:,} "

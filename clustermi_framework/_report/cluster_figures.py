@@ -70,14 +70,16 @@ def profiles(digest: Digest) -> Figure:
 def factor_map(digest: Digest) -> Figure:
     found, assignment = digest.factors, digest.analysis.assignment
     labels, (x, y) = digest.labels[found.rows], found.scores.T
-    incomplete, doubtful = assignment.n_missing[found.rows] > 0, assignment.confidence[found.rows] < SURE
+    incomplete, doubtful = assignment.n_missing[found.rows] > 0, digest.certainty[found.rows] < SURE
     if flat := len(found.shares) < 2:
         y = np.random.default_rng(0).uniform(-1, 1, len(x))
     entries = cluster_key(len(digest.sizes), markers=True)
     hollow: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.9}
     ring: dict[str, Any] = hollow | {"colour": INK, "marker": "o", "size": 10, "markeredgewidth": 0.7}
     entries += [("Has missing cells", hollow | {"colour": DARK, "marker": "o"})] * bool(incomplete.any())
-    entries += [(f"Confidence below {SURE:.0%}", ring)] * bool(doubtful.any())
+    entries += [(f"{'Probability' if digest.has_probabilities else 'Confidence'} below {SURE:.0%}", ring)] * bool(
+        doubtful.any()
+    )
     above, height = c.key_overflow(entries), 2.0 if flat else 4.0
     figure = c.blank(height + 0.95 + above)
     axes = c.panel(figure, (0.85, 0.55, 6.15, height), _padded(x), _padded(y), ("left", "bottom"))

@@ -8,8 +8,10 @@ from matplotlib.colors import to_hex
 
 from clustermi_framework._report import cluster_figures as figures
 from clustermi_framework._report.canvas import DIVERGING
+from clustermi_framework._report.column_section import columns_part
+from clustermi_framework._report.findings import MOST_TRAITS, traits
 from clustermi_framework._report.page import Cell, Content, Listing, Part, Picture, Section, cluster_cell, room_for_rows
-from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent, quantity, series
+from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent, quantity, series, titled
 from clustermi_framework._statistics.digest import SURE, Digest
 from clustermi_framework._statistics.profiles import Profile, most_telling
 
@@ -19,37 +21,21 @@ _METHODS = {
     "MCA": "Multiple correspondence analysis",
     "FAMD": "Factor analysis of mixed data",
 }
-_NOTABLE, _MOST_TRAITS = 0.3, 3
 
 
 def cluster_section(digest: Digest) -> Section:
-    parts = [Part("", [_overview(digest)]), _profiles(digest), _factor_map(digest), *_truth(digest)]
+    if digest.analysis.k == 1:
+        return Section("clusters", "What does the table look like?", [_factor_map(digest), *_truth(digest)])
+    parts = [columns_part(digest), _profiles(digest), _factor_map(digest), *_truth(digest)]
     return Section("clusters", "What are the clusters?", parts)
 
 
-def _overview(digest: Digest) -> Listing:
-    clustered = [each for each in digest.profiles if each.role == "clustered"]
-    traits = [_traits(clustered, j) for j in range(len(digest.sizes))]
-    records = [{"cluster": j, "rows": size, "traits": traits[j]} for j, size in enumerate(digest.sizes)]
+def overview_table(digest: Digest) -> Listing:
+    told = traits(digest)
+    records = [{"cluster": j, "rows": size, "traits": told[j]} for j, size in enumerate(digest.sizes)]
     shares = [f"{size:,} ({percent(size / len(digest.labels))})" for size in digest.sizes]
-    rows: list[list[Cell | str]] = [[cluster_cell(j), share, traits[j]] for j, share in enumerate(shares)]
-    caption = "Each cluster, with the clustered columns in which it differs most from all rows."
-    return Listing("clusters", records, ["Cluster", "Rows", "Stands out by"], rows, caption, words=3)
-
-
-def _traits(profiles: list[Profile], j: int) -> str:
-    """A column of levels is told by the level that is most in excess."""
-    strength = {each: abs(each.difference[j]) if each.level is None else each.difference[j] for each in profiles}
-    texts: dict[str, str] = {}
-    for each in sorted((each for each in profiles if strength[each] >= _NOTABLE), key=lambda each: -strength[each]):
-        if each.level is None:
-            text = f"{'high' if each.difference[j] > 0 else 'low'} {named(each.column.name)}"
-        else:
-            text = f"{named(each.column.name)} = {named(each.level)} ({percent(each.pooled.estimate[j])})"
-        texts.setdefault(each.column.name, text)
-        if len(texts) == _MOST_TRAITS:
-            break
-    return "; ".join(texts.values()) or "nothing much"
+    rows: list[list[Cell | str]] = [[cluster_cell(j), share, told[j]] for j, share in enumerate(shares)]
+    return Listing("clusters", records, ["Cluster", "Rows", "Stands out by"], rows, "", words=3)
 
 
 def _profiles(digest: Digest) -> Part:
@@ -79,7 +65,8 @@ def _profile_table(digest: Digest, count: int) -> Listing:
     for each in most_telling(digest.profiles, room):
         rows += [[_ROLES[each.role]]] if each.role != role else []
         role, left_out = each.role, len(digest.labels) - each.rows[-1]
-        name = named(each.name) + (f" ({left_out:,} missing)" if left_out else "")
+        name = titled(each.column) + ("" if each.level is None else f": {named(each.level)}")
+        name += f" ({left_out:,} missing)" if left_out else ""
         rows.append([name, *(_profile_cell(each, j) for j in range(k + 1))])
     caption = (
         "Means and shares of levels, with their standard errors"
@@ -125,11 +112,13 @@ def _factor_map(digest: Digest) -> Part:
         caption += f" It uses a sample of {len(found.rows):,} rows."
     if digest.analysis.assignment.n_missing.any():
         caption += " Hollow markers are rows with missing cells" + ("." if digest.imputed else ", set at the means.")
-    if len(digest.doubtful):
+    if len(digest.doubtful) and digest.has_probabilities:
+        caption += f" Ringed rows belong to their cluster with a probability below {SURE:.0%}."
+    elif len(digest.doubtful):
         caption += f" Ringed rows fall in their cluster in less than {SURE:.0%} of the imputations."
     texts = []
     for axis, shares in enumerate(found.contributions.T[: len(found.shares)], 1):
-        leading = [j for j in np.argsort(-shares, kind="stable")[:_MOST_TRAITS] if shares[j] >= 0.005]
+        leading = [j for j in np.argsort(-shares, kind="stable")[:MOST_TRAITS] if shares[j] >= 0.005]
         if leading:
             names = series(f"{named(columns[j].name)} ({percent(shares[j])})" for j in leading)
             texts.append(f"Axis {axis} owes most to {names}.")

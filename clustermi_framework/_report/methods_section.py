@@ -8,6 +8,7 @@ from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
 from clustermi_framework._report.page import Listing, Part, Section
 from clustermi_framework._report.wording import decimal, named, percent, series
+from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import Digest
 
 PAPER = (
@@ -19,10 +20,7 @@ _HENNIG = (
     "Hennig, C. (2007). Cluster-wise assessment of cluster stability. "
     "Computational Statistics & Data Analysis 52, 258–271."
 )
-_HASLBECK = (
-    "Haslbeck, J. M. B. and Wulff, D. U. (2020). Estimating the number of clusters via a corrected clustering "
-    "instability. Computational Statistics 35, 1879–1894."
-)
+_RULES = {"corrected": "for its least instability corrected for chance", "total": "for its least total instability"}
 _LONGEST_VALUE = 300
 
 
@@ -34,7 +32,15 @@ class _Paragraph:
         self.references: list[str] = []
 
     def text(self) -> str:
-        steps = (self._data, self._clustering, self._instability, self._description, self._software)
+        steps = (
+            self._data,
+            self._preparation,
+            self._clustering,
+            self._choice,
+            self._instability,
+            self._description,
+            self._software,
+        )
         return " ".join(sentence for step in steps for sentence in step())
 
     def _cite(self, reference: str) -> str:
@@ -44,6 +50,8 @@ class _Paragraph:
 
     def _method(self, stage: str) -> str:
         used, written = self.analysis.methods[stage], self.analysis.settings[stage]
+        if stage == "clusterer":
+            written = {**written, **self.analysis.clusterer_options}
         options = [f"{key} = {_value(value)}" for key, value in written.items() if key != "name" and _is_set(value)]
         return used["name"] + (f" ({', '.join(options)})" if options else "") + self._cite(used["citation"])
 
@@ -62,6 +70,15 @@ class _Paragraph:
             aid = f", with the help of {counted(helpers, 'auxiliary variable')}" if helpers else ""
             yield f"{lacking} imputed {times} by {self._method('imputer')}{aid}."
 
+    def _preparation(self) -> Iterator[str]:
+        if "prepare" not in self.analysis.methods:
+            return
+        reasons, used = self.analysis.reasons.get("prepare", ()), self.analysis.methods["prepare"]
+        # The reasons name the columns, which its options would only repeat.
+        method = used["name"] + self._cite(used["citation"]) if reasons else self._method("prepare")
+        yield f"The variables were prepared by {method}."
+        yield from reasons
+
     def _clustering(self) -> Iterator[str]:
         table = self.analysis.dataset.table
         kinds = {table.columns[j].kind for j in clustered(table)}
@@ -70,7 +87,8 @@ class _Paragraph:
         elif kinds & {"numeric", "ordinal"}:
             subject = "Numeric and ordinal" if "ordinal" in kinds else "Numeric"
             yield f"{subject} variables were {'standardised' if self.analysis.settings['scale'] else 'centred'}."
-        if self.analysis.encoding != "gower" and kinds & {"binary", "categorical"}:
+        by_model = self.analysis.settings["classifier"]["name"] == "own-model" or self.digest.has_probabilities
+        if self.analysis.encoding != "gower" and not by_model and kinds & {"binary", "categorical"}:
             yield "Categorical variables were coded as indicators, each divided by the root of its frequency."
         if self.digest.m == 1:
             yield f"The table was partitioned by {self._method('clusterer')}."
@@ -79,23 +97,41 @@ class _Paragraph:
                 f"Each completed table was partitioned by {self._method('clusterer')}, and the partitions were pooled "
                 f"into one by {self._method('consensus')}, following Audigier and Niang{self._cite(PAPER)}."
             )
+        yield from self.analysis.reasons.get("clusterer", ())
+
+    def _choice(self) -> Iterator[str]:
+        analysis = self.analysis
+        if "level" in (groups := analysis.checks.get("groups", {})):
+            yield from (groups[key] for key in ("method", "verdict") if key in groups)
+        if len(analysis.by_k) == 1:
+            yield f"The number of clusters was {analysis.k}."
+            return
+        name = name_of_rule(analysis.settings)
+        rule = _RULES.get(name, f"by the rule {name}") + self._cite(
+            analysis.methods.get("choose_k", {}).get("citation", "")
+        )
+        why = "for want of such evidence" if analysis.k == 1 and analysis.verdict == "none" else rule
+        yield f"Among k = {series((entry.k for entry in analysis.by_k), 100)}, we chose k = {analysis.k} {why}."
+        yield from analysis.reasons.get("choose_k", ())
 
     def _instability(self) -> Iterator[str]:
-        found, by_k = self.analysis.instability, self.analysis.by_k
+        found = self.analysis.instability
+        if found.k == 1:
+            return
         if found.total is None:
-            yield f"The number of clusters was {found.k}; instability under resampling was not assessed."
+            yield "Instability under resampling was not assessed."
             return
         yield (
             f"Instability was measured by {self._method('instability')}, with the classifier "
             f"{self._method('classifier')}, as the sum of a part within and a part between "
             f"imputations{self._cite(PAPER)}."
         )
-        if len(by_k) > 1:
-            corrected = self.analysis.settings["choose_k"] == "corrected"
-            rule = (
-                f"instability corrected for chance (after{self._cite(_HASLBECK)})" if corrected else "total instability"
+        if stopping := self.analysis.settings["stopping"]:
+            error = decimal(self.analysis.monte_carlo_error.get("total"))
+            yield (
+                f"Resamples and imputations were added, within a bound, until each part had a Monte Carlo standard "
+                f"error of {stopping['error']:g}; that of their sum was {error}."
             )
-            yield f"Among k = {series((entry.k for entry in by_k), 100)}, we chose k = {found.k} for its least {rule}."
         yield (
             f"At k = {found.k} the total instability was {decimal(found.total)} "
             f"(within {decimal(found.within)}, between {decimal(found.between)})."
@@ -103,7 +139,9 @@ class _Paragraph:
         yield f"Each cluster's stability was its mean bootstrap Jaccard index{self._cite(_HENNIG)}."
 
     def _description(self) -> Iterator[str]:
-        if self.digest.m > 1:
+        if self.digest.has_probabilities and self.analysis.k > 1 and self.digest.m > 1:
+            yield "Membership probabilities were averaged over the imputations."
+        if self.digest.m > 1 and self.analysis.k > 1:
             yield f"Means and shares by cluster were pooled by Rubin's rules{self._cite(_RUBIN)}."
         if "p_value" in (found := self.analysis.checks.get("structure", {})):
             yield (

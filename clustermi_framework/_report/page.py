@@ -84,7 +84,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`figures` are the headline numbers, each a value and its label."""
+    """`figures` are the headline numbers, each a value and its label. `lead` and `opening` come before the summary."""
 
     title: str
     subtitle: str
@@ -93,6 +93,9 @@ class Page:
     warnings: Sequence[str]
     notes: Sequence[str]
     sections: Sequence[Section]
+    lead: str = ""
+    opening: Listing | None = None
 
     def content(self) -> list[Content]:
-        return [item for section in self.sections for part in section.parts for item in part.content]
+        items = [item for section in self.sections for part in section.parts for item in part.content]
+        return items if self.opening is None else [self.opening, *items]

@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 
+from clustermi_framework._base.table import Column
 from clustermi_framework._report.lettering import one_line
 
 NOTHING = "–"
@@ -37,6 +38,11 @@ def named(name: str) -> str:
     """A user's name inside a sentence: of bounded length, and if it runs right to left, kept from its neighbours."""
     text = one_line(name if len(name) <= _LONGEST_NAME else f"{name[:36]}…{name[-23:]}")
     return f"\u2068{text}\u2069" if any(unicodedata.bidirectional(each) in ("R", "AL") for each in text) else text
+
+
+def titled(column: Column) -> str:
+    """A column's name, followed by its question or label if it has one."""
+    return named(column.name) + (f" “{named(column.label)}”" if column.label and column.label != column.name else "")
 
 
 def series(items: Iterable[object], most: int = 12) -> str:

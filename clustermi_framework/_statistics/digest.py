@@ -15,7 +15,7 @@ from clustermi_framework._statistics.factors import FactorMap, factor_map
 from clustermi_framework._statistics.missingness import Distributions, distributions
 from clustermi_framework._statistics.profiles import Profile, profiles
 
-# A row is doubtful if less than this share of the imputations puts it in its cluster.
+# A row is doubtful below this: its probability of its cluster, or the share of imputations that put it there.
 SURE = 0.8
 
 
@@ -35,11 +35,30 @@ class Digest:
     def m(self) -> int:
         return len(self.analysis.partitions)
 
+    @property
+    def has_probabilities(self) -> bool:
+        return self.analysis.assignment.probabilities is not None
+
+    @property
+    def rates_rows(self) -> bool:
+        """Whether anything says how sure each row is."""
+        return self.has_probabilities or self.m > 1
+
+    @property
+    def memberships(self) -> Floats:
+        """Each row's probabilities where the clusterer has them, and otherwise its shares of the imputations."""
+        assignment = self.analysis.assignment
+        return assignment.shares if assignment.probabilities is None else assignment.probabilities
+
+    @cached_property
+    def certainty(self) -> Floats:
+        """Each row's membership of its own cluster."""
+        return self.memberships[np.arange(len(self.labels)), self.labels]
+
     @cached_property
     def doubtful(self) -> Integers:
         """The doubtful rows, the most doubtful first."""
-        confidence = self.analysis.assignment.confidence
-        return np.argsort(confidence, kind="stable")[: np.count_nonzero(confidence < SURE)]
+        return np.argsort(self.certainty, kind="stable")[: np.count_nonzero(self.certainty < SURE)]
 
     @cached_property
     def incomplete_columns(self) -> list[int]:

@@ -21,7 +21,7 @@ from support import blobs, numeric_table, with_holes
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ALWAYS = {"profiles", "factor_map"}
+ALWAYS = {"columns", "profiles", "factor_map"}
 RESAMPLED = {"instability", "cluster_stability"}
 
 
@@ -54,7 +54,7 @@ def test_a_figure_too_heavy_for_the_page_is_shown_as_png(tmp_path, monkeypatch):
     X, labels = blobs(n=3_000)
     write_report(analysis_of(numeric_table(X), labels), tmp_path)
     kinds = re.findall(r"data:image/(svg|png)", (tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert kinds == ["svg", "png", "svg", "svg"]
+    assert kinds == ["svg", "svg", "png", "svg", "svg"]
 
 
 def test_users_text_stays_text(large):
@@ -77,7 +77,7 @@ def test_the_summary_is_made_from_the_numbers():
     by_k = [Instability(2, 0.03, 0.01, 0.04, 0.25, 0.08), Instability(3, 0.01, 0.01, 0.02, 0.5, 0.3)]
     analysis = analysis_of(table, labels, [np.zeros(4)] * 3, [labels, labels, other], by_k=by_k)
     text = " ".join(run_page(Digest(analysis)).summary)
-    facts = ("k = 2 was chosen", "0.080, against 0.300", "5 (50%)", "Cluster 1 is not stable", "25% of the", "One row")
+    facts = ("k = 2 was chosen", "0.080, against 0.300", "Cluster 1 is not stable", "25% of the", "One row")
     assert [fact for fact in facts if fact not in text] == []
 
 

@@ -1,0 +1,1 @@
+"""What spoils an answer, whatever the clusterer. Each kind gives one warning, with the column and the setting."""

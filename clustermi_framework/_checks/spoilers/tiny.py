@@ -1,0 +1,90 @@
+"""Clusters of very few rows, and the cell or the rare level that made each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Integers, Mask
+from clustermi_framework._base.errors import counted, listing
+from clustermi_framework._base.table import Table
+from clustermi_framework._checks.spoilers.shapes import robust_scores, row_name
+
+# Below the first share a cluster of few rows is tiny. Below the second, one is if rare levels alone make it.
+_TINY_SHARE, _RARE_SHARE = 0.02, 0.05
+_FEW_ROWS = 10
+_FAR = 3.5
+_MOST_TOLD = 4
+
+_REMEDIES = {
+    "level": "Merge rare levels with --prepare merge-rare, or list a level that is no answer under data.missing.",
+    "value": "Correct a value that is an error, or limit its pull with --prepare robust.",
+    "": "Ask for fewer clusters with --k, or use --auto.",
+}
+
+
+class Tiny(NamedTuple):
+    """`cause` is "level", "value", or empty if no one column stands out. `detail` reads on from the cluster's size."""
+
+    cluster: int
+    size: int
+    cause: str = ""
+    column: str = ""
+    detail: str = ""
+
+
+def tiny_clusters(table: Table, labels: Integers, ids: Sequence[str] | None) -> list[Tiny]:
+    n, sizes, found = len(labels), np.bincount(labels).tolist(), []
+    for cluster, size in enumerate(sizes):
+        # Among very many clusters, a small one is what was asked for.
+        if size > n / len(sizes) / 4 or (size > 1 and size >= _RARE_SHARE * n):
+            continue
+        members = labels == cluster
+        few = size == 1 or (size < _FEW_ROWS and size < _TINY_SHARE * n)
+        cause = _rare_levels(table, members) or (_far_values(table, members, ids) if size < _FEW_ROWS else None)
+        if cause or few:
+            rows = listing(row_name(int(row), ids) for row in np.flatnonzero(members))
+            found.append(Tiny(cluster, size, *(cause or ("", "", f" ({rows})"))))
+    return found
+
+
+def of_tiny_clusters(tiny: Sequence[Tiny]) -> str | None:
+    if not tiny:
+        return None
+    told = [f"Cluster {each.cluster} has only {counted(each.size, 'row')}{each.detail}." for each in tiny[:_MOST_TOLD]]
+    if len(tiny) > _MOST_TOLD:
+        told.append(f"As small as these: {counted(len(tiny) - _MOST_TOLD, 'more cluster')}.")
+    remedies = dict.fromkeys(_REMEDIES[each.cause] for each in tiny)
+    return " ".join([*told, "Such a cluster looks stable but is seldom a group.", *remedies])
+
+
+def _rare_levels(table: Table, members: Mask) -> tuple[str, str, str] | None:
+    """The column in which most members have a level that hardly occurs outside the cluster."""
+    best, found = 0.8, None
+    for column, values, seen in zip(table.columns, table.values.T, ~table.missing.T, strict=True):
+        if not column.levels or not (seen & members).any():
+            continue
+        size = len(column.levels)
+        inside = np.bincount(values[seen & members].astype(np.intp), minlength=size)
+        everywhere = np.bincount(values[seen].astype(np.intp), minlength=size)
+        own = np.flatnonzero((inside > 0) & (2 * inside >= everywhere))
+        share = inside[own].sum() / inside.sum()
+        if share > best:
+            levels = listing((repr(column.levels[code]) for code in own), 3)
+            best, found = share, ("level", column.name, f", set apart by the rare level {levels} of {column.name!r}")
+    return found
+
+
+def _far_values(table: Table, members: Mask, ids: Sequence[str] | None) -> tuple[str, str, str] | None:
+    """The numeric column in which the members lie farthest out."""
+    best, found = _FAR, None
+    for column, values, seen in zip(table.columns, table.values.T, ~table.missing.T, strict=True):
+        rows = np.flatnonzero(seen & members)
+        if column.kind != "numeric" or not len(rows):
+            continue
+        distance = float(np.median(robust_scores(values)[rows]))
+        if distance > best:
+            cells = listing((f"{values[row]:.6g} in {row_name(int(row), ids)}" for row in rows), 3)
+            detail = f", set apart by {column.name!r}, which is {cells} where its median is {np.nanmedian(values):.6g}"
+            best, found = distance, ("value", column.name, detail)
+    return found

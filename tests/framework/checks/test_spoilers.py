@@ -1,0 +1,101 @@
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.records import recording
+from clustermi_framework._checks.spoilers.warning import warn_of_spoilers
+from clustermi_framework._pipeline.encoding import Encoder
+from running import QUICK_FLAGS, quick_run, result_in, succeeded
+from support import DATA, blobs, numeric_table, with_holes
+
+
+def groups(seed=0):
+    X, labels = blobs(n=180, gap=2.5, seed=seed)
+    return pd.DataFrame(X + 20).add_prefix("x").assign(truth=labels)
+
+
+def with_typo():
+    frame = groups()
+    frame.loc[7, "x1"] *= 10
+    return frame
+
+
+def with_rare_level():
+    answers = np.random.default_rng(1).choice(["yes", "no"], 180).astype(object)
+    answers[[3, 90]] = "seldom"
+    return groups().assign(answer=answers)
+
+
+def with_skew():
+    frame = groups()
+    return frame.assign(**np.exp(0.6 * (frame.filter(like="x") - 20)))
+
+
+def with_sex():
+    rng = np.random.default_rng(0)
+    male = rng.random(180) < 0.5
+    frame = pd.DataFrame(rng.normal(size=(180, 3))).add_prefix("x")
+    return frame.assign(height=rng.normal(size=180) + male, **{"birth sex": np.where(male, "m", "f")}, truth=male)
+
+
+def warnings_of(frame, folder, *flags):
+    folder.mkdir()
+    frame.to_csv(folder / "t.csv", index=False)
+    succeeded("run", folder / "t.csv", "--truth", "truth", *QUICK_FLAGS, *flags, "--out", folder / "run")
+    return result_in(folder / "run")["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("table", "k", "named"),
+    [
+        (with_typo, 4, r"only 1 row, set apart by 'x1', which is 2\d\d.* in row 8"),
+        (with_typo, 2, r"A cell lies far.*2\d\d.* in 'x1' \(row 8\)|only 1 row, set apart by 'x1'"),
+        (with_rare_level, 4, r"only 2 rows, set apart by the rare level 'seldom' of 'answer'"),
+        (with_skew, 2, r"Columns 'x\d'.* are strongly skewed"),
+        (with_sex, 2, r"only recode the column 'birth sex'"),
+    ],
+)
+def test_one_warning_names_the_cause_and_its_setting_mends_it(table, k, named, tmp_path):
+    (warning,) = warnings_of(table(), tmp_path / "before", "--k", k)
+    assert re.search(named, warning)
+    setting = shlex.split(re.search(r"--(prepare [\w-]+|exclude '[^']*')", warning)[0])
+    assert warnings_of(table(), tmp_path / "after", "--k", k, *setting) == []
+
+
+def spoilers(values, labels):
+    table = numeric_table(values)
+    with recording() as records:
+        warn_of_spoilers(Dataset(table, ""), np.asarray(labels, dtype=np.int32), table.values[table.missing], Encoder())
+    return records.warnings
+
+
+def test_clusters_that_follow_the_holes_are_named():
+    rng = np.random.default_rng(0)
+    values, lacking = rng.normal(size=(200, 5)), rng.random(200) < 0.3
+    values[lacking, 1:3] = np.nan
+    (warning,) = spoilers(values, lacking ^ (rng.random(200) < 0.05))
+    assert "cluster 1 is largely the rows that lack 'x1', 'x2'" in warning
+    assert "--exclude x1,x2" in warning
+
+
+def test_slices_of_one_number_are_named():
+    values = np.random.default_rng(0).normal(size=(200, 4))
+    (warning,) = spoilers(values, np.digitize(values[:, 2], [-0.5, 0.5]))
+    assert "only recode the column 'x2'" in warning
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_ordinary_groups_draw_no_warning(seed):
+    rng = np.random.default_rng(seed)
+    X, labels = blobs(n=rng.integers(30, 400), p=rng.integers(1, 12), k=rng.integers(2, 6), gap=3, seed=seed)
+    assert spoilers(with_holes(X, 0.2, seed), labels) == []
+
+
+@pytest.mark.parametrize(("name", "truth", "k"), [("wine.csv", "cultivar", 3), ("votes.csv", "Class", 2)])
+def test_clean_tables_draw_none(name, truth, k):
+    frame = pd.read_csv(DATA / name).drop(columns=truth)
+    assert quick_run(frame, k=k, imputer="jm-dp").warnings == []
