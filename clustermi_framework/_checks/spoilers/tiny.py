@@ -13,6 +13,9 @@ from clustermi_framework._checks.spoilers.shapes import robust_scores, row_name
 # Below the first share a cluster of few rows is tiny. Below the second, one is if rare levels alone make it.
 _TINY_SHARE, _RARE_SHARE = 0.02, 0.05
 _FEW_ROWS = 10
+# A level is the cluster's own if it is at most so many times as common in the table, and such levels cover this share.
+_MOST_DILUTED, _COVERED = 2, 0.5
+# In robust standard deviations.
 _FAR = 3.5
 _MOST_TOLD = 4
 
@@ -59,19 +62,21 @@ def of_tiny_clusters(tiny: Sequence[Tiny]) -> str | None:
 
 
 def _rare_levels(table: Table, members: Mask) -> tuple[str, str, str] | None:
-    """The column in which most members have a level that hardly occurs outside the cluster."""
-    best, found = 0.8, None
+    """The column whose rare levels cover most members, and occur least outside the cluster."""
+    best, found = 0.0, None
     for column, values, seen in zip(table.columns, table.values.T, ~table.missing.T, strict=True):
         if not column.levels or not (seen & members).any():
             continue
         size = len(column.levels)
         inside = np.bincount(values[seen & members].astype(np.intp), minlength=size)
         everywhere = np.bincount(values[seen].astype(np.intp), minlength=size)
-        own = np.flatnonzero((inside > 0) & (2 * inside >= everywhere))
-        share = inside[own].sum() / inside.sum()
-        if share > best:
+        own = np.flatnonzero((inside > 0) & (_MOST_DILUTED * inside >= everywhere))
+        covered = inside[own].sum() / inside.sum()
+        score = covered * inside[own].sum() / max(everywhere[own].sum(), 1)
+        if covered >= _COVERED and score > best:
             levels = listing((repr(column.levels[code]) for code in own), 3)
-            best, found = share, ("level", column.name, f", set apart by the rare level {levels} of {column.name!r}")
+            noun = "level" if len(own) == 1 else "levels"
+            best, found = score, ("level", column.name, f", set apart by the rare {noun} {levels} of {column.name!r}")
     return found
 
 

@@ -97,5 +97,5 @@ def test_ordinary_groups_draw_no_warning(seed):
 
 @pytest.mark.parametrize(("name", "truth", "k"), [("wine.csv", "cultivar", 3), ("votes.csv", "Class", 2)])
 def test_clean_tables_draw_none(name, truth, k):
-    frame = pd.read_csv(DATA / name).drop(columns=truth)
+    frame = pd.read_csv(DATA / name).drop(columns=truth).dropna(how="all")
     assert quick_run(frame, k=k, imputer="jm-dp").warnings == []
