@@ -142,6 +142,22 @@ def cumulative(_: Any, lanes: Any) -> Any:
 
 
 @_primitive
+def split_float(_: Any, lanes: Any) -> Any:
+    """Positive doubles as fractions from 1 to 2, and the powers of two that they are multiplied by."""
+    result = types.UniTuple(lanes, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (value,), words = arguments, ir.VectorType(ir.IntType(64), lanes.width)
+        raw = builder.bitcast(value, words)
+        exponent = builder.sub(builder.lshr(raw, words(52)), words(1023))
+        fraction = builder.bitcast(builder.sub(raw, builder.shl(exponent, words(52))), value.type)
+        narrow = builder.trunc(exponent, ir.VectorType(cgutils.int32_t, lanes.width))
+        return context.make_tuple(builder, result, [fraction, builder.sitofp(narrow, value.type)])
+
+    return result(lanes), emit
+
+
+@_primitive
 def bits(_: Any, mask: Any) -> Any:
     """A mask of up to 64 lanes as an integer, with the first lane in the lowest bit."""
 

@@ -1,0 +1,74 @@
+"""The state of a latent class model, in the form that its kernels take.
+
+The kernels see one matrix with a row of the table in each column: first the Gaussian columns, standardised, and then
+an indicator for every level of each categorical column but its first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clustermi_framework import Floats, Integers
+
+BLOCK = 32  # rows handled at once; arrays are padded to a multiple of it
+TILE = 256  # rows whose products are summed while they are in the cache
+STRIDE = 8  # the rows of a covariance matrix are padded to a multiple of it
+
+
+class Cells(NamedTuple):
+    """Weighted rows, and what is known of their columns."""
+
+    columns: Floats
+    weights: Floats
+    grain: Floats  # for each Gaussian column, the variance that its ties hide
+    bounds: Integers  # where each categorical column's indicators begin, and where the last one's end
+    overall: Floats  # for each indicator, its share of all rows
+
+
+class Settings(NamedTuple):
+    """The form of the classes, and their priors as numbers of rows."""
+
+    correlated: bool
+    shared: bool  # whether all classes have one covariance
+    freedom: float  # of Student's t, or infinity for the Gaussian
+    to_diagonal: float  # draws the pooled covariance toward its diagonal
+    to_pooled: float  # draws each class's covariance toward the pooled one
+    to_overall: float  # draws each class's shares of levels toward the overall ones
+    to_equal: float  # draws the sizes of the classes toward each other
+
+
+class Classes(NamedTuple):
+    """The parameters of k classes. The arrays first take sums over the rows, which are then turned into these."""
+
+    offsets: Floats  # the part of the log density that is the same for all rows, with the log of the class's share
+    blur: Floats  # what the grain adds to a row's squared distance
+    centres: Floats  # whitened means, and then each level's log odds against its column's first
+    scales: Floats  # inverse standard deviations, if the columns are uncorrelated
+    factors: Floats  # inverse Cholesky factors, if they are correlated
+
+    @classmethod
+    def blank(cls, cells: Cells, k: int, settings: Settings) -> "Classes":
+        """Room for k classes, and for the pooled covariance after them."""
+        p = len(cells.grain)
+        spreads = 1 if settings.shared else k + 1
+        factors = (spreads * settings.correlated, p, rounded_up(p, STRIDE))
+        return cls(*map(np.zeros, (k, k, (k, len(cells.columns)), (spreads, p), factors)))
+
+
+class Shares(NamedTuple):
+    """How the rows are divided among the classes, and room to work in."""
+
+    held: Floats  # the weight that each class holds of each row
+    pulls: Floats  # the same, lowered for a row in the tail of Student's t; the last line is their sum
+    sizes: Floats
+    masses: Floats  # the sums of the pulls
+    tile: Floats
+
+    @classmethod
+    def blank(cls, cells: Cells, k: int) -> "Shares":
+        n = len(cells.weights)
+        return cls(*map(np.zeros, ((k, n), (k + 1, n), k, k, (len(cells.grain), TILE))))
+
+
+def rounded_up(count: int, step: int) -> int:
+    return -(-count // step) * step
