@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from clustermi_framework._base.errors import InputError, counted
+from clustermi_framework._base.paths import table_stem
 from clustermi_framework._cli.flags import (
     Flags,
     context_from,
@@ -92,7 +93,7 @@ def init(flags: Flags) -> None:
     from clustermi_framework._jobs.starter import starter_spec
 
     table: Path = flags["source"]
-    out: Path = flags["out"] or Path(table.stem + ".yaml")
+    out: Path = flags["out"] or Path(table_stem(table) + ".yaml")
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"The starter spec is YAML, so its name must end in .yaml, unlike {out}.")
     with drafted(out, force=flags["force"], inputs=[table]) as draft:

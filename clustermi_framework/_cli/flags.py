@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._base.paths import table_stem
 from clustermi_framework._cli.progress import progress_bar
 from clustermi_framework._cli.shared import warn
 from clustermi_framework._jobs.context import Context
@@ -70,7 +71,7 @@ def context_from(source: Path, flags: Flags, *inputs: Path) -> Iterator[Context]
     """The context of a job, with its progress bar showing."""
     with progress_bar(flags["quiet"]) as progress:
         yield Context(
-            out=flags["out"] or free_name(source.stem),
+            out=flags["out"] or free_name(table_stem(source)),
             force=flags["force"],
             report=not flags["no_report"],
             jobs=flags["jobs"],

@@ -38,7 +38,7 @@ Lines: TypeAlias = Annotated[tuple[Line, ...], BeforeValidator(_as_list, json_sc
 Weight: TypeAlias = Annotated[float, Field(gt=0, le=1e12)]
 
 # The keys that describe one file's layout, and say nothing of its columns' meaning.
-DIALECT = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "skip", "empty_rows")
+DIALECT = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "header_rows", "skip", "empty_rows")
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCLUSIVE_ROLES = ("id", "truth", "columns", "auxiliary", "exclude")
@@ -87,8 +87,10 @@ class DataSpec(BaseModel):
     """The thousands separator; an empty text if there is none."""
     header: StrictBool | StrictInt | None = None
     """Whether a row holds the column names, or the number of its line, from 1."""
+    header_rows: Annotated[StrictInt, Field(ge=1, le=20)] | None = None
+    """How many rows the header takes: that of the names, and those of questions, labels or units below it."""
     skip: Lines = ()
-    """Lines to ignore, numbered from 1, such as a row of units or of totals."""
+    """Lines to ignore, numbered from 1, such as a row of totals."""
     empty_rows: Literal["keep", "drop"] | None = None
     """Whether a row of nothing but separators is a case with every cell missing, or only spacing."""
 

@@ -9,24 +9,26 @@ from clustermi_framework._base.errors import InputError
 
 
 @contextmanager
-def drafted(out: Path, *, force: bool, inputs: Iterable[Path], begins: str = "") -> Iterator[Path]:
+def drafted(
+    out: Path, *, force: bool, inputs: Iterable[Path], begins: str = "", argument: str = "--out"
+) -> Iterator[Path]:
     """A draft to fill, which replaces `out` if the block ends well. A file of ours is one that `begins` so."""
     if out.is_dir():
-        raise InputError(f"{out} is a folder, and this needs a file. Give another --out.")
+        raise InputError(f"{out} is a folder, and this needs a file. Give another {argument}.")
     if out.exists():
         if any(path.exists() and out.samefile(path) for path in inputs):
-            raise InputError(f"{out} is an input, and is never replaced. Give another --out.")
+            raise InputError(f"{out} is an input, and is never replaced. Give another {argument}.")
         if not force:
-            raise InputError(f"{out} exists. Add --force to replace it, or give another --out.")
+            raise InputError(f"{out} exists. Add --force to replace it, or give another {argument}.")
         with out.open("rb") as file:
             if file.read(len(begins)) != begins.encode():
-                raise InputError(f"clustermi did not write {out}, and will not replace it. Give another --out.")
+                raise InputError(f"clustermi did not write {out}, and will not replace it. Give another {argument}.")
     draft = out.with_name(f".{out.name}.{os.getpid()}")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         draft.touch()
     except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
+        raise InputError(f"Cannot write {out}: {error.strerror}. Give another {argument}.") from None
     try:
         yield draft
         with draft.open("rb+") as file:
