@@ -13,7 +13,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "stopping": {"error": 0.01, "most_m": 60},
         "imputer": {"name": "jm-dp"},
         "prepare": {"name": "auto"},
-        "clusterer": {"name": "kmeans"},
+        "clusterer": {"name": "latent-class"},
         "checks": {"groups": True},
     },
 }

@@ -24,6 +24,7 @@ from clustermi_plugins.clusterers.gaussian_mixture import GaussianMixture
 from clustermi_plugins.clusterers.hierarchical import Hierarchical
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.clusterers.kpod import KPod
+from clustermi_plugins.clusterers.latent_class import LatentClass
 from clustermi_plugins.clusterers.pam import PAM
 from clustermi_plugins.clusterers.sklearn import SklearnClusterer
 from clustermi_plugins.consensus.best_of_k import BestOfK
@@ -93,6 +94,7 @@ __all__ = [
     "Hierarchical",
     "KMeans",
     "KPod",
+    "LatentClass",
     "LogLinear",
     "Mean",
     "MergeRare",
@@ -122,7 +124,19 @@ def clustermi_imputers() -> list[type[Imputer]]:
 
 @hookimpl
 def clustermi_clusterers() -> list[type[Clusterer]]:
-    return [KMeans, GaussianMixture, PAM, CLARA, Hierarchical, CMeans, KPod, CompleteCase, Bagged, SklearnClusterer]
+    return [
+        KMeans,
+        LatentClass,
+        GaussianMixture,
+        PAM,
+        CLARA,
+        Hierarchical,
+        CMeans,
+        KPod,
+        CompleteCase,
+        Bagged,
+        SklearnClusterer,
+    ]
 
 
 @hookimpl
