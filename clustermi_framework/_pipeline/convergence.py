@@ -24,6 +24,8 @@ _STRAY = 3.2
 # Where the imputer names no thinning, so many steps count as one independent draw.
 _STEPS_A_DRAW = 10
 _LEAST_STEPS = 4
+# Further imputations add chains, which lowers the limit of R-hat to about this share of its excess over 1.
+_NEAR_THE_LIMIT = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,14 @@ class Diagnosis:
         return self.at_lag > self.autocorrelation_limit
 
 
+def call_for_longer_chains(traces: Sequence[Trace]) -> bool:
+    """Whether the traces would draw a warning, or come so near that they might with more imputations."""
+    found = diagnoses(traces)
+    near = any(each.r_hat - 1 > _NEAR_THE_LIMIT * (each.r_hat_limit - 1) for each in found)
+    too_short = bool(found) and all(each.too_short for each in found)
+    return near or too_short or any(each.correlated for each in found)
+
+
 def warn_of_poor_convergence(imputer: str, traces: Sequence[Trace]) -> None:
     """Record a warning that names the option to raise, if the traces call for one."""
     found = diagnoses(traces)
@@ -92,7 +102,7 @@ def _remedy(option: str) -> str:
 
 
 def diagnoses(traces: Sequence[Trace]) -> list[Diagnosis]:
-    """One for each name. Chains of unequal length are cut to the shortest."""
+    """One for each name."""
     by_name = defaultdict(list)
     for trace in traces:
         if len(trace.values):
@@ -100,12 +110,30 @@ def diagnoses(traces: Sequence[Trace]) -> list[Diagnosis]:
     return [_diagnosis(group) for group in by_name.values()]
 
 
+def _aligned(traces: list[Trace]) -> tuple[Floats, int, int]:
+    """The chains as the rows of one array, with its burn-in and its thinning.
+
+    Each chain may have a stride, a burn-in and a length of its own. All are brought to the same number of values
+    between two imputations, lined up where their burn-ins end, and cut to the shortest on either side.
+    """
+    thin = math.gcd(*(max(trace.thin, 0) for trace in traces))
+    leads, rests = [], []
+    for trace in traces:
+        stride = trace.thin // thin if trace.thin > 0 else 1
+        lead, rest = np.split(trace.values, [max(trace.burn_in, 0)])
+        leads.append(lead[::-stride])
+        rests.append(rest[stride - 1 :: stride])
+    burn_in, kept = min(map(len, leads)), min(map(len, rests))
+    chains = [np.append(lead[:burn_in][::-1], rest[:kept]) for lead, rest in zip(leads, rests, strict=True)]
+    return np.array(chains), burn_in, thin
+
+
 def _diagnosis(traces: list[Trace]) -> Diagnosis:
-    first, steps = traces[0], min(len(trace.values) for trace in traces)
-    burn_in, thin = min(max(first.burn_in, 0), steps), max(first.thin, 0)
-    chains = np.array([trace.values[:steps] for trace in traces])
+    first = traces[0]
+    chains, burn_in, thin = _aligned(traces)
+    count, steps = chains.shape
     plain = _of_unit_size(chains)
-    kept, count = plain[:, burn_in:], len(chains)
+    kept = plain[:, burn_in:]
     half = kept.shape[1] // 2
     halves = np.concatenate([kept[:, :half], kept[:, kept.shape[1] - half :]])
     if thin or half >= _STEPS_A_DRAW:
@@ -140,7 +168,7 @@ def r_hat(groups: Floats) -> float:
 
 def _of_unit_size(chains: Floats) -> Floats:
     """Shifted and scaled so that squares do not overflow. Chains with a value that is not finite say nothing."""
-    if not np.isfinite(chains).all():
+    if not chains.size or not np.isfinite(chains).all():
         return np.zeros(chains.shape)
     plain: Floats = (chains - chains.min()) / (np.ptp(chains) or 1.0)
     return plain

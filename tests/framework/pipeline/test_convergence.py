@@ -73,3 +73,15 @@ def test_a_run_warns_only_of_a_chain_that_is_too_short(options, warned):
     data = {"path": DATA / "wine-missing-0.csv", "truth": "cultivar"}
     spec = RunSpec(data=data, k=3, m=40, seed=1, imputer={"name": "jm-dp", **options}, instability="none")
     assert any("imputer.thin" in warning for warning in run(spec, jobs=1).warnings) == warned
+
+
+@pytest.mark.parametrize("thin", [0, 12])
+def test_each_chain_is_judged_after_its_own_burn_in_and_at_its_own_stride(thin):
+    chains = autoregressive(0.3, 2, 600)
+    chains[:, :240] += np.linspace(30, 0, 240)
+    traces = [Trace("x", chains[0, 2::3], 80, thin // 3), Trace("x", chains[1, 1::2], 120, thin // 2)]
+    (found,) = diagnoses(traces)
+    assert found.r_hat < 1.05
+    if thin:
+        assert found.thin == 2
+        assert (found.chains == chains[:, 5::6]).all()

@@ -243,7 +243,7 @@ def test_a_large_table_shortens_only_the_automatic_options():
         "The table is large, so jm-dp ran with burn_in 7 and thin 90. Set imputer.burn_in and imputer.thin for longer "
         "chains."
     ]
-    assert {(len(trace.values), trace.burn_in, trace.thin) for trace in records.traces} == {(97, 7, 90)}
+    assert {(len(trace.values), trace.burn_in, trace.thin) for trace in records.traces} == {(32, 2, 30)}
 
 
 def test_wine_on_defaults_gives_traces_and_no_message():
@@ -276,3 +276,12 @@ def test_a_column_with_no_observed_cell_is_refused():
 def test_options_are_bounded(option):
     with pytest.raises(ValidationError, match=option):
         JMDP(**{option: 0})
+
+
+def test_chains_of_unequal_length_are_recorded_at_one_stride():
+    table = numeric_table(with_holes(correlated(20, 2), 0.2))
+    with recording() as records:
+        for m in JMDP().batches(table, 11):
+            draws_of(table, m=m, burn_in="auto", thin="auto", components=1)
+    assert len({len(trace.values) for trace in records.traces}) == 2
+    assert len({(trace.burn_in, trace.thin) for trace in records.traces}) == 1

@@ -119,7 +119,7 @@ class JointModel(Imputer):
         block_size, strength = self._covariance(table)
         burn_in, thin = self._schedule(table.values.size)
         chain = Chain(Layout(table, block_size), components, rng, shared=shared, strength=strength)
-        chain.tracer.plan(burn_in + m * thin, thin)
+        chain.tracer.plan(burn_in, thin)
         chain.advance(burn_in)
         for done in range(1, m + 1):
             chain.advance(thin)

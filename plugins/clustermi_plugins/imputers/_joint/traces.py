@@ -11,7 +11,8 @@ from clustermi_plugins.imputers._joint.layout import Layout
 from clustermi_plugins.imputers._joint.state import Watch
 
 _COLUMNS = 8
-_POINTS = 1_000
+# A chain that yields so many imputations is recorded at no more than so many points.
+_USUAL_IMPUTATIONS, _POINTS = 25, 1_000
 
 
 class Tracer:
@@ -33,9 +34,12 @@ class Tracer:
         self._stride, self._sweeps = 1, 0
         self._kept: list[Floats] = []
 
-    def plan(self, sweeps: int, thin: int) -> None:
-        """Choose the stride for a chain of this length: if it can be, a divisor of the thinning."""
-        least = -(-sweeps // _POINTS)
+    def plan(self, burn_in: int, thin: int) -> None:
+        """Choose the stride: if it can be, a divisor of the thinning.
+
+        It ignores how many imputations this chain yields, so all the chains of a run have the same.
+        """
+        least = -(-(burn_in + _USUAL_IMPUTATIONS * thin) // _POINTS)
         self._stride = next((stride for stride in range(least, thin + 1) if thin % stride == 0), least)
 
     def add(self, trace: Floats) -> None:
