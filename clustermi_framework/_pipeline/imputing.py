@@ -1,7 +1,7 @@
 """Drawing a run's imputations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -14,17 +14,24 @@ from clustermi_framework._base.table import Table, copied
 from clustermi_framework._execution.units import Arrays, Outcome, Unit, errors_naming, step_done
 from clustermi_framework._methods.returns import ContractError, checked_cells
 from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.convergence import call_for_longer_chains
 from clustermi_framework._pipeline.dispatch import Dispatcher
+from clustermi_framework._pipeline.imputer_view import View, view_of
+from clustermi_framework._pipeline.lengthening import doubled, most_doublings, note_lengthening
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.streams import Stream
 
 
 @dataclass(frozen=True, eq=False)
 class Imputations:
-    """The imputed cells of each completed table, in row order. They are NaN where nothing was imputed."""
+    """The imputed cells of each completed table, in row order. They are NaN where nothing was imputed.
+
+    `imputer` drew them. It is the spec's, with longer chains if they were needed.
+    """
 
     cells: Sequence[Floats]
     traces: Sequence[Trace] = ()
+    imputer: Imputer | None = None
 
 
 def imputations_for(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Imputations]:
@@ -35,12 +42,35 @@ def imputations_for(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Impu
     return {k: _without_repeats(drawn, imputer) for k, drawn in impute(dispatcher, ks).items()}
 
 
-def impute(dispatcher: Dispatcher, ks: Sequence[int], further: int = 0) -> dict[int, Imputations]:
-    """Draw m imputations for each k. The seeds ignore k, so they are the same in any range of k.
+def impute(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Imputations]:
+    """Draw m imputations for each k; and again from longer chains, as far as the spec allows and the traces ask."""
+    spec, view = dispatcher.spec, view_of(dispatcher.table, dispatcher.spec)
+    imputer = spec.imputer
+    drawn = _drawn(dispatcher, view, imputer, ks)
+    for _ in range(most_doublings(view.table, spec.imputation.doublings)):
+        wanting = (each.traces for each in drawn.values() if call_for_longer_chains(each.traces))
+        traces = next(wanting, ())
+        if not traces or (longer := doubled(imputer, view.shown, traces)) is None:
+            break
+        imputer = longer
+        drawn = _drawn(dispatcher, view, imputer, ks)
+    if imputer is not spec.imputer:
+        note_lengthening(imputer, drawn[ks[0]].traces)
+    return drawn
 
-    `further` numbers another set of m, which is independent of the first.
-    """
-    imputer, table = dispatcher.spec.imputer, dispatcher.table
+
+def with_further_set(dispatcher: Dispatcher, k: int, drawn: Imputations) -> Imputations:
+    """The imputations and m more, from new chains that are as long as the first."""
+    spec, view = dispatcher.spec, view_of(dispatcher.table, dispatcher.spec)
+    more = _drawn(dispatcher, view, drawn.imputer or spec.imputer, [k], further=len(drawn.cells) // spec.m)[k]
+    return replace(drawn, cells=[*drawn.cells, *more.cells], traces=[*drawn.traces, *more.traces])
+
+
+def _drawn(
+    dispatcher: Dispatcher, view: View, imputer: Imputer, ks: Sequence[int], further: int = 0
+) -> dict[int, Imputations]:
+    """One set of m for each k, independent of any set with another number `further`. The seeds ignore k."""
+    table = view.shown
     batches = _batches(imputer, table, dispatcher.spec.m)
     memory = imputer.memory(*table.values.shape)
     # An imputer is never asked for a single class, so k = 1 shares the imputations of the next k.
@@ -52,7 +82,7 @@ def impute(dispatcher: Dispatcher, ks: Sequence[int], further: int = 0) -> dict[
         return Unit(impute_batch, (table, imputer, size, k), dispatcher.seed, identity, (imputer,), size, memory)
 
     units = {k: [unit(k, batch, size) for batch, size in enumerate(batches)] for k in dict.fromkeys(asked.values())}
-    drawn = {k: _gathered(outcomes) for k, outcomes in dispatcher.run("impute", units).items()}
+    drawn = {k: _gathered(outcomes, view, imputer) for k, outcomes in dispatcher.run("impute", units).items()}
     return {k: drawn[asked[k]] for k in ks}
 
 
@@ -83,9 +113,9 @@ def _batches(imputer: Imputer, table: Table, m: int) -> list[int]:
     return batches
 
 
-def _gathered(outcomes: Sequence[Outcome]) -> Imputations:
-    cells = [drawn for outcome in outcomes for drawn in outcome.arrays["cells"]]
-    return Imputations(cells, [trace for outcome in outcomes for trace in outcome.records.traces])
+def _gathered(outcomes: Sequence[Outcome], view: View, imputer: Imputer) -> Imputations:
+    cells = [view.own_cells(drawn) for outcome in outcomes for drawn in outcome.arrays["cells"]]
+    return Imputations(cells, [trace for outcome in outcomes for trace in outcome.records.traces], imputer)
 
 
 def _without_repeats(drawn: Imputations, imputer: Imputer) -> Imputations:
@@ -101,4 +131,4 @@ def _without_repeats(drawn: Imputations, imputer: Imputer) -> Imputations:
         f"{cause} B = 0 then holds by construction and says nothing about the missing cells. "
         "To measure their effect, use an imputer that draws at random, such as jm-dp, with m above 1."
     )
-    return Imputations([first], drawn.traces)
+    return replace(drawn, cells=[first])

@@ -23,7 +23,7 @@ from clustermi_framework._pipeline import resampling
 from clustermi_framework._pipeline.criteria import Criteria, criteria_of, measures_of_rule, ranked_by_rule
 from clustermi_framework._pipeline.dispatch import Dispatcher
 from clustermi_framework._pipeline.encoding import encoder_of, preparer_of
-from clustermi_framework._pipeline.imputing import Imputations, imputations_for, impute
+from clustermi_framework._pipeline.imputing import Imputations, imputations_for, with_further_set
 from clustermi_framework._pipeline.instability import Between, Instability, Within, combined, compare_partitions
 from clustermi_framework._pipeline.partitioning import Partitions, spread_over, with_options_chosen, with_tables
 from clustermi_framework._pipeline.pooling import pooling_unit
@@ -144,8 +144,7 @@ class Pipeline(Dispatcher):
             partitions = with_tables(self, {k: partitions}, {k: dict(enumerate(imputations.cells))})[k]
             if (self._between({k: partitions})[k].error or 0.0) <= error or not self._may_impute_more(imputations):
                 break
-            more = impute(self, [k], further=len(imputations.cells) // self.spec.m)[k]
-            imputations = Imputations([*imputations.cells, *more.cells], [*imputations.traces, *more.traces])
+            imputations = with_further_set(self, k, imputations)
         resampled = self.spec.instability.pairs > 0 and k > 1
         within = {k: resampling.within_until_exact(self, partitions, error)} if resampled else {}
         (refined,) = self._candidates({k: imputations}, {k: partitions}, within, size=chosen.k)

@@ -110,6 +110,17 @@ class Stopping(Section):
     """Further sets of m imputations are drawn only up to this many in all."""
 
 
+class Imputation(Section):
+    """Safeguards that hold for any imputer."""
+
+    non_negative: bool = False
+    """Give a numeric column the lower bound 0 if it has none, and no observed value is negative."""
+    hide_wild_cells: bool = False
+    """Keep from the imputer a lone cell that lies far from the rest of its column. The table keeps it."""
+    doublings: int = Field(default=0, ge=0, le=10)
+    """How often chains that have not converged may be run again at twice the length."""
+
+
 class RunSpec(Section):
     """All that decides a run's result. A method is a name, a mapping of `name` and options, or an instance."""
 
@@ -133,6 +144,8 @@ class RunSpec(Section):
     """Divide numeric and ordinal columns by their standard deviation."""
     imputer: Annotated[Imputer, ByName()] = Field(default="jm-dp", validate_default=True)
     """Completes the table m times."""
+    imputation: Imputation = Field(default_factory=Imputation)
+    """Safeguards that hold for any imputer."""
     prepare: Annotated[Preparer, ByName()] = Field(default="none", validate_default=True)
     """Reshapes the columns of each completed table."""
     clusterer: Annotated[Clusterer, ByName()] = Field(default="kmeans", validate_default=True)
