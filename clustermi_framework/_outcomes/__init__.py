@@ -1,0 +1,1 @@
+"""Comparing outcomes between the clusters, allowing for the rows that were misplaced."""

@@ -1,0 +1,118 @@
+"""An outcome in each cluster, and its contrasts with cluster 0: corrected, beside naive. Lines are JSON values."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._outcomes import intervals, regressions
+from clustermi_framework._outcomes.cox import log_hazard_ratios
+from clustermi_framework._outcomes.design import Design
+from clustermi_framework._outcomes.intervals import Pooled, pooled
+from clustermi_framework._outcomes.measured import Measured
+from clustermi_framework._outcomes.solving import Estimates
+from clustermi_framework._outcomes.survival import FollowUp, survival_at
+
+Line = dict[str, Any]
+
+_MEASURES = {"numeric": "difference", "time-to-event": "hazard ratio"}
+
+
+def by_cluster(outcome: Measured, assigned: Floats, weightings: Iterable[Floats]) -> list[Line]:
+    """Means, or the share of each level. They are never adjusted."""
+    designs, plain = map(Design.of, weightings), Design.of(assigned)
+    if outcome.kind == "numeric":
+        y, centre, unit = _rescaled(outcome.values)
+        found = _in_units(pooled([_stacked([regressions.means(each, y)]) for each in designs]), centre, unit)
+        naive = centre + unit * regressions.means(plain, y).value[None]
+        return _estimate_lines([None], found, intervals.around(found), naive)
+    indicators = outcome.indicators.T
+
+    def shares(design: Design) -> Estimates:
+        return _stacked([regressions.shares(design, y) for y in indicators])
+
+    found = pooled([shares(each) for each in designs])
+    bounds = intervals.around_share(found, assigned.sum(axis=0))
+    found = found._replace(estimate=_within_bounds(found.estimate))
+    return _estimate_lines(outcome.counted_levels, found, bounds, shares(plain).value)
+
+
+def survival_by_cluster(outcome: Measured, assigned: Floats, weightings: Iterable[Floats], at: Floats) -> list[Line]:
+    """The `level` of a line is its time."""
+    follow_up = FollowUp.of(outcome.time, outcome.values)
+    found = pooled([survival_at(Design.of(weights), follow_up, at) for weights in weightings])
+    naive = survival_at(Design.of(assigned), follow_up, at).value
+    return _estimate_lines(at.tolist(), found, intervals.around_survival(found), naive)
+
+
+def contrasts(
+    outcome: Measured, assigned: Floats, weightings: Iterable[Floats], completions: Sequence[Floats]
+) -> list[Line]:
+    """What the labels cannot estimate, as where a cluster has no event, no weighting of them is trusted to."""
+    naive = _pooled_contrasts(outcome, [assigned], completions)
+    found = _pooled_contrasts(outcome, weightings, completions)
+    found = Pooled(*(np.where(np.isnan(naive.estimate), np.nan, values) for values in found))
+    low, high = intervals.around(found)
+    columns = {"estimate": found.estimate, "low": low, "high": high, "naive": naive.estimate}
+    if outcome.kind != "numeric":
+        columns = {name: np.exp(np.minimum(values, 700)) for name, values in columns.items()}
+    lines = _lines(outcome.counted_levels or [None], columns | {"p_value": found.p_value}, first=1)
+    return [line | {"measure": _MEASURES.get(outcome.kind, "odds ratio")} for line in lines]
+
+
+def _pooled_contrasts(outcome: Measured, weightings: Iterable[Floats], completions: Sequence[Floats]) -> Pooled:
+    """A single weighting meets every completion of the covariates, and several take the completions in turn."""
+    remaining = iter(weightings)
+    first = list(islice(remaining, len(completions)))
+    paired = (weights for part in (islice(cycle(first), len(completions)), remaining) for weights in part)
+    designs = map(Design.of, paired, cycle(completions))
+    if outcome.kind == "numeric":
+        y, _, unit = _rescaled(outcome.values)
+        return _in_units(pooled([_stacked([regressions.differences(each, y)]) for each in designs]), 0.0, unit)
+    if outcome.kind == "time-to-event":
+        follow_up = FollowUp.of(outcome.time, outcome.values)
+        each = [_stacked([log_hazard_ratios(design, follow_up)]) for design in designs]
+    else:
+        indicators = outcome.indicators.T
+        each = [_stacked([regressions.log_odds_ratios(design, y) for y in indicators]) for design in designs]
+    return intervals.without_wild_ratios(pooled(each))
+
+
+def _rescaled(values: Floats) -> tuple[Floats, float, float]:
+    """On a scale where squares neither overflow nor cancel."""
+    centre, unit = float(np.median(values)), float(np.ptp(values)) or 1.0
+    return (values - centre) / unit, centre, unit
+
+
+def _in_units(found: Pooled, centre: float, unit: float) -> Pooled:
+    """A standard error that is only rounding error becomes 0, and so gives no interval."""
+    return Pooled(centre + unit * found.estimate, unit * np.where(found.error < 1e-13, 0, found.error), found.df)
+
+
+def _within_bounds(shares: Floats) -> Floats:
+    """Between 0 and 1, and if they are those of all levels, with a sum of 1."""
+    shares = np.clip(shares, 0, 1)
+    return shares / shares.sum(axis=0) if len(shares) > 1 else shares
+
+
+def _stacked(by_level: Sequence[Estimates]) -> Estimates:
+    values, variances, dfs = zip(*by_level, strict=True)
+    return Estimates(np.array(values), np.array(variances), min(dfs))
+
+
+def _estimate_lines(levels: Sequence[Any], found: Pooled, bounds: tuple[Floats, Floats], naive: Floats) -> list[Line]:
+    low, high = bounds
+    error = np.where(found.error > 0, found.error, np.nan)
+    return _lines(
+        levels, {"estimate": found.estimate, "standard_error": error, "low": low, "high": high, "naive": naive}
+    )
+
+
+def _lines(levels: Sequence[Any], columns: dict[str, Floats], first: int = 0) -> list[Line]:
+    lines = []
+    for i, j in np.ndindex(columns["estimate"].shape):
+        numbers = {name: float(values[i, j]) if np.isfinite(values[i, j]) else None for name, values in columns.items()}
+        lines.append({"level": levels[i], "cluster": first + j, **numbers})
+    return lines

@@ -1,0 +1,133 @@
+"""All that is found about each outcome, as JSON values. docs/outcomes.md describes them."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._execution.confinement import confined
+from clustermi_framework._execution.units import random_stream
+from clustermi_framework._outcomes import estimates, prediction
+from clustermi_framework._outcomes.cautions import caution_about, why_nothing_to_compare
+from clustermi_framework._outcomes.covariates import Covariate, completions, covariates_of, seen_by_the_clusterer
+from clustermi_framework._outcomes.measured import Measured
+from clustermi_framework._outcomes.overall import overall_test
+from clustermi_framework._outcomes.placement import Correction, Placement
+from clustermi_framework._outcomes.reading import Observed
+from clustermi_framework._outcomes.survival import round_times
+from clustermi_framework._pipeline.streams import Stream
+from clustermi_framework._results.analysis import Analysis
+
+# Each imputation costs a regression, so a table of more rows than this gets only a few.
+_MANY_ROWS, _FEW_IMPUTATIONS = 20_000, 10
+_COVARIATE_IMPUTATIONS = 20
+_MOST_CURVE_TIMES = 250
+
+
+def with_outcomes(analysis: Analysis, observed: Observed) -> Analysis:
+    """The finished run, with its outcomes compared between its clusters."""
+    start, assignment, seed = time.perf_counter(), analysis.assignment, analysis.settings["seed"]
+    partitions = analysis.partitions
+    if len(assignment.labels) > _MANY_ROWS:
+        partitions = partitions[:: -(-len(partitions) // _FEW_IMPUTATIONS)]
+    placement = Placement.of(assignment.labels, partitions, assignment.probabilities)
+    names = [each.column.name for each in observed.covariates]
+    findings = []
+    with recording() as records, confined():
+        rng = random_stream(seed, Stream.OUTCOMES, 0)
+        covariates = covariates_of(observed.covariates, analysis.dataset.table, assignment.labels, rng)
+        for outcome in observed.outcomes:
+            # Every outcome starts the same streams, so its results do not depend on which others are listed.
+            try:
+                found = compared(outcome, placement, covariates, random_stream(seed, Stream.OUTCOMES, 1))
+                if not found["nothing_to_compare"]:
+                    found["prediction"] = _prediction(outcome, analysis, random_stream(seed, Stream.OUTCOMES, 2))
+            except np.linalg.LinAlgError as error:
+                record_warning(f"The outcome {outcome.name!r} could not be analysed: {error}. Try fewer covariates.")
+                continue
+            findings.append(found | {"adjusted_for": names})
+            caution_about(findings[-1])
+    return replace(
+        analysis,
+        outcomes=findings,
+        warnings=[*analysis.warnings, *records.warnings],
+        notes=[*analysis.notes, *records.notes],
+        timings={**analysis.timings, "outcomes": time.perf_counter() - start},
+    )
+
+
+def compared(
+    outcome: Measured, placement: Placement, covariates: Sequence[Covariate], rng: Generator
+) -> dict[str, Any]:
+    """One outcome in the clusters, over the rows that have it."""
+    rows, missing = np.flatnonzero(~np.isnan(outcome.values)), int(np.isnan(outcome.values).sum())
+    outcome, placement = outcome.of_rows(rows), placement.of_rows(rows)
+    assigned, correction = placement.assigned, placement.correction()
+    found: dict[str, Any] = {
+        "outcome": outcome.name,
+        "kind": outcome.kind,
+        **outcome.definition,
+        "rows": len(rows),
+        "missing": missing,
+        "rows_by_cluster": assigned.sum(axis=0).astype(int).tolist(),
+        "correction": correction,
+        "placed_rightly": placement.placed_rightly,
+        "partitions": len(placement.partitions) if correction == "partitions" else 1,
+        "nothing_to_compare": why_nothing_to_compare(outcome, assigned),
+        **_descriptions(outcome, placement, correction),
+        "rows_with_imputed_covariates": 0,
+        "covariate_imputations": 0,
+        "contrasts": [],
+        "test": None,
+        "prediction": None,
+    }
+    if found["nothing_to_compare"]:
+        return found
+    covariates = [each.of_rows(rows) for each in covariates]
+    drawn = completions(
+        covariates, outcome, _COVARIATE_IMPUTATIONS if len(rows) <= _MANY_ROWS else _FEW_IMPUTATIONS, rng
+    )
+    if len(drawn) > 1:
+        found["rows_with_imputed_covariates"] = int(np.any([each.holes for each in covariates], axis=0).sum())
+        found["covariate_imputations"] = len(drawn)
+    weightings = placement.weightings(correction, seen_by_the_clusterer(covariates, len(rows)))
+    found["contrasts"] = estimates.contrasts(outcome, assigned, weightings, drawn)
+    found["test"] = overall_test(outcome, assigned, drawn)
+    return found
+
+
+def _descriptions(outcome: Measured, placement: Placement, correction: Correction) -> dict[str, Any]:
+    assigned, weightings = placement.assigned, placement.weightings(correction)
+    if outcome.kind != "time-to-event":
+        return {"estimates": estimates.by_cluster(outcome, assigned, weightings)}
+    reported = np.array(outcome.at) if outcome.at else round_times(outcome.time)
+    lines = estimates.survival_by_cluster(outcome, assigned, weightings, _curve_times(outcome.time, reported))
+    return {
+        "events_by_cluster": (outcome.values @ assigned).astype(int).tolist(),
+        "estimates": [line | {"level": f"{line['level']:.12g}"} for line in lines if line["level"] in reported],
+        "curves": [line for line in lines if line["estimate"] is not None],
+    }
+
+
+def _curve_times(times: Floats, reported: Floats) -> Floats:
+    """Every distinct time, or if they are many, some spread evenly over the rows and some over the clock."""
+    distinct = np.unique(times)
+    if len(distinct) > _MOST_CURVE_TIMES:
+        shares = np.linspace(0, 1, _MOST_CURVE_TIMES // 2)
+        by_clock = distinct[np.searchsorted(distinct, shares * distinct[-1])]
+        distinct = np.concatenate([np.quantile(times, shares, method="nearest"), by_clock])
+    return np.unique(np.concatenate([[0.0], distinct, reported]))
+
+
+def _prediction(outcome: Measured, analysis: Analysis, rng: Generator) -> dict[str, Any] | None:
+    if (rows := prediction.rows_to_predict(outcome, rng)) is None:
+        return None
+    assignment = analysis.assignment
+    memberships = assignment.shares if assignment.probabilities is None else assignment.probabilities
+    columns = prediction.clustered_columns(analysis, rows)
+    return prediction.compare_predictions(outcome.of_rows(rows), memberships[rows], columns)

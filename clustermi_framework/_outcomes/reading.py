@@ -1,0 +1,122 @@
+"""Reading the outcomes and the covariates beside the table, and refusing bad ones before anything is computed."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from clustermi_framework._base.dataset import Dataset
+from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.records import recording
+from clustermi_framework._base.table import Table, columns_of
+from clustermi_framework._outcomes.measured import Measured, Variable, plain_outcome, timed_outcome
+from clustermi_framework._reading.sheet import tidy, unguarded
+from clustermi_framework._spec.data import DataSpec
+from clustermi_framework._spec.outcomes import Outcome, TimeToEvent, outcome_columns
+from clustermi_framework._spec.run import RunSpec
+
+_MOST_COEFFICIENTS = 200
+
+Reader = Callable[[DataSpec], Dataset]
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """The outcomes, and the covariates to adjust them for."""
+
+    outcomes: Sequence[Measured]
+    covariates: Sequence[Variable]
+
+
+def read_with_outcomes(spec: RunSpec, read: Reader) -> tuple[Dataset, Observed]:
+    """The dataset, which holds no trace of the outcomes, and the outcomes. A covariate keeps the use that it has."""
+    names = outcome_columns(spec.outcomes)
+    unclustered = [name for name in spec.adjust_for if spec.data.columns is not None or name in spec.data.exclude]
+    dataset = _read_describing(spec, read, [*names, *unclustered])
+    for name in (name for name in names if _position(dataset.table, name) is not None):
+        raise InputError(f"outcomes: {name!r} is also listed for clustering or imputing. Remove it from one of them.")
+    tables = [dataset.table, dataset.described]
+    # The truth, or a column that was set aside. Reading it as a described one gives its values, or says what is wrong.
+    if lacking := [name for name in spec.adjust_for if all(_position(table, name) is None for table in tables)]:
+        tables.append(_read_describing(spec, read, lacking).described)
+    with recording() as records:
+        outcomes = [_measured(each, name, tables) for each, name in zip(spec.outcomes, _names(spec), strict=True)]
+    covariates = [_variable(name, tables) for name in spec.adjust_for]
+    _check_size(covariates)
+    dataset = replace(
+        dataset,
+        described=_only(dataset.described, spec.data.describe),
+        warnings=(*dataset.warnings, *records.warnings),
+        notes=(*dataset.notes, *records.notes),
+    )
+    return dataset, Observed(outcomes, covariates)
+
+
+def _read_describing(spec: RunSpec, read: Reader, names: Sequence[str]) -> Dataset:
+    """Times are declared numeric, or distinct whole days could pass for an identifier."""
+    data = spec.data
+    times = [each.time for each in spec.outcomes if isinstance(each, TimeToEvent) and each.time not in data.levels]
+    describe = tuple(dict.fromkeys((*data.describe, *names)))
+    try:
+        return read(
+            data.model_copy(update={"describe": describe, "kinds": dict.fromkeys(times, "numeric") | data.kinds})
+        )
+    except InputError as error:
+        raise InputError(_naming_the_users_key(str(error), spec)) from None
+
+
+def _naming_the_users_key(message: str, spec: RunSpec) -> str:
+    """The reader blames the key under which it was given a column, which is not where the user wrote it."""
+    for key, names in (("outcomes", outcome_columns(spec.outcomes)), ("adjust_for", spec.adjust_for)):
+        for name in names:
+            for ours in ("`data.exclude`", "`data.describe`"):
+                message = message.replace(f"{ours} names {name!r}", f"`{key}` names {name!r}")
+                message = message.replace(f"{name!r} is listed under {ours}", f"{name!r} is listed under `{key}`")
+    return message
+
+
+def _names(spec: RunSpec) -> list[str]:
+    """A time to an event is called after its event's column, and in full where that would name two outcomes."""
+    short = [each if isinstance(each, str) else each.event for each in spec.outcomes]
+    uses = Counter(short)
+    names = []
+    for each, name in zip(spec.outcomes, short, strict=True):
+        if isinstance(each, TimeToEvent) and uses[name] > 1:
+            value = f" = {' or '.join(each.event_value)}" if each.event_value else ""
+            name = f"{each.time} to {each.event}{value}"
+        if name in names:
+            raise InputError(f"outcomes: {name!r} is listed twice. List it once.")
+        names.append(name)
+    return names
+
+
+def _measured(outcome: Outcome, name: str, tables: Sequence[Table | None]) -> Measured:
+    if isinstance(outcome, str):
+        return plain_outcome(_variable(outcome, tables))
+    return timed_outcome(name, outcome, _variable(outcome.time, tables), _variable(outcome.event, tables))
+
+
+def _variable(name: str, tables: Sequence[Table | None]) -> Variable:
+    for table in tables:
+        if table is not None and (j := _position(table, name)) is not None:
+            return Variable(table.columns[j], table.values[:, j])
+    raise InputError(f"{name!r} was not read as one column, so it is no outcome or covariate. Set its `data.kinds`.")
+
+
+def _position(table: Table | None, name: str) -> int | None:
+    columns = () if table is None else table.columns
+    spellings = [(tidy(column.name), tidy(unguarded(column.name))) for column in columns]
+    return next((j for j, texts in enumerate(spellings) if tidy(name) in texts), None)
+
+
+def _only(described: Table | None, names: Sequence[str]) -> Table | None:
+    kept = [j for name in names if (j := _position(described, name)) is not None]
+    return columns_of(described, list(dict.fromkeys(kept))) if described is not None and kept else None
+
+
+def _check_size(covariates: Sequence[Variable]) -> None:
+    count = sum(1 if each.quantities is not None else len(each.column.levels) - 1 for each in covariates)
+    if count > _MOST_COEFFICIENTS:
+        raise InputError(
+            f"adjust_for: The covariates and their levels need {count:,} coefficients, and the limit is "
+            f"{_MOST_COEFFICIENTS}. List fewer, or merge some levels."
+        )

@@ -1,0 +1,116 @@
+"""The keys `outcomes` and `adjust_for` of a spec."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from clustermi_framework._base.validation import Faults, validated
+from clustermi_framework._spec.data import DataSpec, Text, Texts, names_under
+
+_EQUATION = re.compile(r"\s*(?P<column>[^=<>!]+?)\s*==?\s*(?P<quote>['\"]?)(?P<value>[^=]+?)(?P=quote)\s*")
+_CLASHES = {
+    "columns": "An outcome is never clustered on",
+    "auxiliary": "An outcome must not shape the imputations that are clustered",
+    "id": "The names of the rows are no outcome",
+}
+
+
+def _listed(value: object) -> object:
+    """One entry stands for a list of one, and a key with nothing after it for an empty list."""
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, str | int | float | Mapping | BaseModel) else value
+
+
+_Time: TypeAlias = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+_Times: TypeAlias = Annotated[tuple[_Time, ...], BeforeValidator(_listed, json_schema_input_type=list[_Time] | _Time)]
+
+
+class TimeToEvent(BaseModel):
+    """An outcome that is the time until an event, which some rows were not followed long enough to see."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    time: Text
+    """The column of times from the start to the event, or to the end of follow-up."""
+    event: Annotated[Text, BeforeValidator(lambda name: name, json_schema_input_type=Text | dict[str, Texts])]
+    """The column that says whether the event happened. `status = 2` also gives `event_value`."""
+    event_value: Texts = ()
+    """The values that mean the event; all others mean censored. 0/1, yes/no and true/false need none."""
+    at: _Times = ()
+    """The times at which to report survival; by default, a few round ones."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_value_apart(cls, keys: Any) -> Any:
+        """`event: status = 2` and `event: {status: 2}` both name the column and the value."""
+        if not isinstance(keys, Mapping):
+            return keys
+        keys = {key: value for key, value in keys.items() if value is not None}
+        event = keys.get("event")
+        if "event_value" in keys:
+            return keys
+        if isinstance(event, Mapping) and len(event) == 1:
+            ((column, value),) = event.items()
+            return keys | {"event": column, "event_value": value}
+        if isinstance(event, str) and (found := _EQUATION.fullmatch(event)):
+            return keys | {"event": found["column"], "event_value": found["value"]}
+        return keys
+
+    @model_validator(mode="after")
+    def _two_columns(self) -> Self:
+        if self.time == self.event:
+            raise ValueError(f"`time` and `event` are both {self.time!r}. Give the column of each.")
+        return self
+
+
+def _entry(entry: object) -> object:
+    if isinstance(entry, Mapping):
+        return validated(TimeToEvent, entry)
+    if not isinstance(entry, str | int | float | TimeToEvent):
+        raise ValueError(f"Give a column's name, or a mapping such as {{time: days, event: died}}, not {entry!r:.60}.")
+    return entry
+
+
+Outcome: TypeAlias = str | TimeToEvent
+_Entry: TypeAlias = Annotated[Text | TimeToEvent, BeforeValidator(_entry)]
+Outcomes: TypeAlias = Annotated[
+    tuple[_Entry, ...], BeforeValidator(_listed, json_schema_input_type=list[_Entry] | _Entry | None)
+]
+Covariates: TypeAlias = Annotated[
+    tuple[Text, ...], BeforeValidator(_listed, json_schema_input_type=list[Text] | Text | None)
+]
+
+
+def outcome_columns(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    """Every column that the outcomes name, once."""
+    names = [name for each in outcomes for name in ((each,) if isinstance(each, str) else (each.time, each.event))]
+    return tuple(dict.fromkeys(names))
+
+
+def excluding_outcomes(data: DataSpec, outcomes: Sequence[Outcome], adjust_for: Sequence[str]) -> DataSpec:
+    """The `data` section with the outcomes under `exclude`, so that no command that reads it can cluster on them."""
+    names = outcome_columns(outcomes)
+    if faults := _faults(data, outcomes, adjust_for):
+        raise Faults(faults)
+    return data.model_copy(update={"exclude": tuple(dict.fromkeys((*data.exclude, *names)))}) if names else data
+
+
+def _faults(data: DataSpec, outcomes: Sequence[Outcome], adjust_for: Sequence[str]) -> list[tuple[str, str]]:
+    names, faults = outcome_columns(outcomes), []
+    for key, reason in _CLASHES.items():
+        for name in (name for name in names_under(data, key) if name in names):
+            faults.append(
+                ("outcomes", f"{name!r} is also under `data.{key}`. {reason}, so remove it from one of them.")
+            )
+    for key, entries in (("outcomes", outcomes), ("adjust_for", adjust_for)):
+        for entry in (entry for entry, count in Counter(entries).items() if count > 1):
+            faults.append((key, f"{getattr(entry, 'event', entry)!r} is listed twice. List it once."))
+    for name in (name for name in adjust_for if name in names):
+        faults.append(("adjust_for", f"{name!r} is also under `outcomes`. Remove it from one of them."))
+    if adjust_for and not outcomes:
+        faults.append(("adjust_for", "There is no outcome to adjust. List some under `outcomes`, or remove this key."))
+    return faults
