@@ -53,8 +53,11 @@ def compare(
 
     Parameters
     ----------
-    spec, data, jobs, client
+    spec, jobs, client
         As for `run`.
+    data : frame or array, or a list or a mapping by name of several, optional
+        In place of the spec's `data.path`. Several may be paths too. Each takes the keys of the spec's table that has
+        its name for a `label`, if there is one.
     out : path, optional
         A folder to write the result to. With one, a stopped call can be resumed.
     force, report : bool
@@ -64,12 +67,20 @@ def compare(
     -------
     DataFrame
         The rows of comparison.csv. Its `attrs` hold "labels" and "agreement" by combination, "ranked_by", "seed",
-        "warnings" and "notes".
+        "warnings" and "notes". Over several tables the rows are means, "by_table" holds the rows of by_table.csv (for
+        `pandas.DataFrame`), and the labels are only written to `out`.
     """
-    found = compare_job(grid_from(*_mapping(spec, data)), _context(spec, out, force, report, jobs, client), data)
+    if tables := _several(data):
+        mapping, file = _mapping(spec, None)
+        mapping["data"] = _section_for(tables, mapping.get("data"))
+        data = {name: table for name, table in tables.items() if not isinstance(table, str | os.PathLike)}
+    else:
+        mapping, file = _mapping(spec, data)
+    found = compare_job(grid_from(mapping, file), _context(spec, out, force, report, jobs, client), data)
     warn_of(found.warnings)
     labels = {name: _Shared(labels.tolist()) for name, labels in found.labels.items()}
-    return _frame(found.rows, found, labels=labels, agreement=found.agreement, ranked_by=found.ranked_by)
+    attributes = {"agreement": found.agreement, "ranked_by": found.ranked_by, "by_table": _Shared(found.by_table)}
+    return _frame(found.rows, found, labels=labels, **attributes)
 
 
 def simulate(
@@ -82,7 +93,7 @@ def simulate(
     force: bool = False,
     report: bool = True,
 ) -> pd.DataFrame:
-    """Run a simulation study. The parameters are those of `compare`.
+    """Run a simulation study. The parameters are those of `compare`, with one table at most.
 
     Returns
     -------
@@ -116,6 +127,32 @@ def _mapping(spec: Spec, data: Any) -> tuple[dict[str, Any], Path | None]:
     return mapping | {"data": keys | {"path": None}}, file
 
 
+def _several(data: Any) -> dict[str, Any]:
+    """The tables by name, or nothing if `data` is one table, as a list of rows or a mapping of columns may be."""
+    if not isinstance(data, Mapping | list | tuple):
+        return {}
+    items = list(data.values() if isinstance(data, Mapping) else data)
+    if not all(isinstance(item, str | os.PathLike) or len(getattr(item, "shape", ())) == 2 for item in items):
+        return {}
+    if isinstance(data, Mapping):
+        return {str(name): table for name, table in data.items()}
+    stems = [Path(item).stem if isinstance(item, str | os.PathLike) else "" for item in items]
+    names = [stem if stem and stems.count(stem) == 1 else f"table {i}" for i, stem in enumerate(stems, 1)]
+    return dict(zip(names, items, strict=True))
+
+
+def _section_for(tables: Mapping[str, Any], section: Any) -> dict[str, Any]:
+    """The spec's `data` with these tables in place of its own."""
+    shared = dict(section) if isinstance(section, Mapping | DataSpec) else {"path": section}
+    listed = shared["path"] if isinstance(shared.get("path"), list | tuple) else ()
+    own = {entry.get("label"): entry for entry in listed if isinstance(entry, Mapping)}
+    entries = []
+    for name, table in tables.items():
+        path = Path(table).expanduser().absolute() if isinstance(table, str | os.PathLike) else None
+        entries.append({**own.get(name, {}), "label": name, "path": path})
+    return shared | {"path": entries}
+
+
 def _context(spec: Spec, out: PathLike | None, force: bool, report: bool, jobs: int | None, client: Any) -> Context:
     inputs = () if isinstance(spec, RunSpec | Mapping) else (Path(spec).expanduser(),)
     return Context(None if out is None else Path(out), force, report, jobs, client, inputs=inputs)
@@ -123,7 +160,7 @@ def _context(spec: Spec, out: PathLike | None, force: bool, report: bool, jobs: 
 
 def _frame(rows: Any, found: Any, **attributes: Any) -> pd.DataFrame:
     frame = pd.DataFrame(rows)
-    numeric = [name for name in frame if frame[name].isna().all() and name not in ("error", "caveat")]
+    numeric = [name for name in frame if frame[name].isna().all() and name not in ("error", "caveat", "verdict")]
     frame = frame.astype(dict.fromkeys(numeric, float))
     frame.attrs = attributes | {"seed": found.settings["seed"], "warnings": found.warnings, "notes": found.notes}
     return frame

@@ -40,6 +40,9 @@ class Fingerprints:
             known = self._known[id(value)] = (weakref.ref(value), self._compute(value))
         return known[1]
 
+    def forget(self) -> None:
+        self._known.clear()
+
     def _compute(self, value: object) -> str:
         if value is None or isinstance(value, str | int | float):
             return repr(value)

@@ -71,6 +71,11 @@ class Cluster:
             if positions and self._client.status == "running":
                 self._client.cancel(list(positions))
 
+    def forget(self) -> None:
+        """Free the workers' memory of all that was sent."""
+        self._sent.clear()
+        self._mark = secrets.token_hex(4)
+
     def _submit(self, unit: Unit) -> Any:
         payload, values = packed(unit)
         key = f"{unit.function.__name__}-{secrets.token_hex(12)}"

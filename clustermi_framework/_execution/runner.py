@@ -2,14 +2,17 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from itertools import count
 from typing import Any, cast
 
 from clustermi_framework._execution.checkpoints import Checkpoints
 from clustermi_framework._execution.fingerprints import Fingerprints, versions
 from clustermi_framework._execution.local import Finished, OnStep, core_count, run_locally
 from clustermi_framework._execution.remote import Cluster
+from clustermi_framework._execution.timing import time_left
 from clustermi_framework._execution.units import Outcome, Unit
 from clustermi_framework._methods.method import files_of
 
@@ -36,7 +39,7 @@ class Runner:
         remember: bool = False,
     ) -> None:
         self.jobs = core_count(jobs)
-        self.prefix = ""
+        self._prefix = ""
         self._checkpoints, self._progress = checkpoints, progress
         self._remembered: dict[str, Outcome] | None = {} if remember else None
         self._fingerprints = Fingerprints()
@@ -48,7 +51,7 @@ class Runner:
         keys = [self._key(unit) for unit in units]
         outcomes = [self._recall(key) for key in keys]
         pending = [i for i, outcome in enumerate(outcomes) if outcome is None]
-        bar = _Bar(self.prefix + title, units, self._progress)
+        bar = _Bar(self._prefix + title, units, self._progress)
         for i in set(range(len(units))).difference(pending):
             bar.finish(i)
         if pending:
@@ -62,6 +65,25 @@ class Runner:
                     self._keep(keys[i], outcome)
                     bar.finish(i)
         return cast(list[Outcome], outcomes)
+
+    def headings(self, parts: int) -> Callable[[str], None]:
+        """A function to call with a name as each of so many parts of a job begins, which the titles then show."""
+        start, counter = time.monotonic(), count()
+
+        def begin(name: str) -> None:
+            done = next(counter)
+            left = time_left(time.monotonic() - start, done, parts - done)
+            self._prefix = f"{done + 1}/{parts} {name}".strip() + (f" ({left} in all): " if left else ": ")
+
+        return begin
+
+    def forget(self) -> None:
+        """Let go of all that is held in memory for reuse, here and on the cluster."""
+        if self._remembered is not None:
+            self._remembered.clear()
+        self._fingerprints.forget()
+        if self._cluster is not None:
+            self._cluster.forget()
 
     def _start(self, units: list[Unit], on_step: OnStep, processes: bool) -> Finished:
         # Workers share no file system with us, so a method that reads files runs here.

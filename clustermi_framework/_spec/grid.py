@@ -1,131 +1,146 @@
-"""A spec with lists at its stages, and the combinations that it stands for."""
+"""A spec with lists at its stages, of presets or of tables, and the combinations that it stands for."""
 
 import math
-from collections import Counter
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._base.limits import MAX_COMBINATIONS
-from clustermi_framework._methods.method import Method
-from clustermi_framework._methods.naming import written
-from clustermi_framework._spec.run import RunSpec, classifier_of, settled, spec_from
+from clustermi_framework._spec.choices import labelled, listed, split_label
+from clustermi_framework._spec.family import AXES, Family, family_from, first_entries
+from clustermi_framework._spec.run import RunSpec, classifier_of, settled
+from clustermi_framework._spec.tables import TableEntry, is_truth, names_several, tables_from
 
+# The columns that say what a combination is: those that open a row of the output, and those that close it.
 COMPARED = ("imputer", "clusterer", "classifier", "consensus", "instability")
-AXES = (*COMPARED, "m")
-
-
-class Choice(NamedTuple):
-    """One entry of a list: a method, an m, or None for the natural classifier."""
-
-    value: Any
-    label: str | None = None
+FURTHER = ("preset", "prepare", "choose_k")
+RANKINGS = ("corrected", "total", "ari")
+_LISTS = ("preset", *AXES)
 
 
 class Combination(NamedTuple):
-    """`labels` holds what each stage is called in the output."""
+    """`labels` holds what the preset and each stage are called in the output."""
 
     name: str
     labels: dict[str, str]
     spec: RunSpec
+    k_is_truth: bool = False
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The product of the lists in `blocks[0]`, then that of each block under `also`."""
+    """One family of combinations for each preset. `tables` is empty unless the spec lists tables."""
 
-    base: RunSpec
-    blocks: tuple[dict[str, list[Choice]], ...]
+    families: tuple[Family, ...]
+    tables: tuple[TableEntry, ...] = ()
+    rank_by: str | None = None
+
+    @property
+    def base(self) -> RunSpec:
+        """The spec of the first combination."""
+        return self.families[0].base
 
     def seeded(self, spare_seed: int | None = None) -> "Grid":
-        seed = settled(self.base, spare_seed).seed
-        return Grid(self.base.model_copy(update={"seed": seed}), self.blocks)
+        seed = {"seed": settled(self.base, spare_seed).seed}
+        return replace(self, families=tuple(replace(f, base=f.base.model_copy(update=seed)) for f in self.families))
 
     def combinations(self) -> list[Combination]:
-        picks: list[dict[str, Choice]] = []
-        for block in self.blocks:
-            lists = {axis: block.get(axis, self.blocks[0][axis][:1]) for axis in AXES}
-            picks += [dict(zip(AXES, pick, strict=True)) for pick in product(*lists.values())]
-        specs = [self.base.model_copy(update={axis: pick[axis].value for axis in AXES}) for pick in picks]
-        texts = {axis: _labelled([pick[axis] for pick in picks]) for axis in AXES}
-        varied = [axis for axis in AXES if len(set(texts[axis])) > 1] or ["imputer", "clusterer"]
+        """A combination is named by what the spec varies, and not by what follows from its preset."""
+        texts = [{axis: labelled([pick[axis] for pick in f.picks()]) for axis in AXES} for f in self.families]
+        varied = ["preset"] if len(self.families) > 1 else []
+        varied += [axis for axis in AXES if any(len(set(each[axis])) > 1 for each in texts)]
         found: dict[str, Combination] = {}
-        for i, spec in enumerate(specs):
-            labels = {axis: texts[axis][i] or classifier_of(spec).name for axis in AXES}
-            name = " + ".join(f"m={spec.m}" if axis == "m" else labels[axis] for axis in varied)
-            found.setdefault(name, Combination(name, {stage: labels[stage] for stage in COMPARED}, settled(spec)))
+        for family, own in zip(self.families, texts, strict=True):
+            for i, pick in enumerate(family.picks()):
+                spec = family.base.model_copy(update={axis: pick[axis].value for axis in AXES})
+                labels = {axis: own[axis][i] or classifier_of(spec).name for axis in AXES}
+                labels |= {"preset": family.label, "m": f"m={spec.m}"}
+                name = " + ".join(labels[axis] for axis in varied or ["imputer", "clusterer"])
+                found.setdefault(name, Combination(name, labels, settled(spec), family.k_is_truth))
         return list(found.values())
 
     def settings(self) -> dict[str, Any]:
-        """The spec with every default filled in."""
-        main, *also = ({axis: _as_written(choices) for axis, choices in block.items()} for block in self.blocks)
-        return self.base.model_dump(mode="json") | main | ({"also": also} if also else {})
+        """The spec with every default filled in. Where presets are compared, each entry spells out its own."""
+        settings = self.families[0].settings()
+        if len(self.families) > 1:
+            shared = {"version": settings["version"], "data": {"path": settings["data"]["path"]}}
+            settings = shared | {"seed": settings["seed"], "preset": [_spelt_out(each) for each in self.families]}
+        if self.tables:
+            settings["data"]["path"] = [table.settings() for table in self.tables]
+        return settings | ({"rank_by": self.rank_by} if self.rank_by else {})
 
 
-def is_grid(spec: Mapping[str, Any]) -> bool:
-    return "also" in spec or any(isinstance(spec.get(axis), list | tuple) for axis in AXES)
+def is_grid(spec: Mapping[str, Any], file: Path | None = None) -> bool:
+    """Whether the spec is one for `compare`."""
+    has_lists = any(isinstance(spec.get(axis), list | tuple) for axis in _LISTS)
+    has_own_keys = "also" in spec or "rank_by" in spec or is_truth(spec.get("k"))
+    return has_lists or has_own_keys or names_several(spec.get("data"), _folder_of(file))
 
 
 def grid_from(spec: Mapping[str, Any], file: Path | None) -> Grid:
-    """Validate every entry of every list, so that a typing error does not pass for a method's failure."""
-    common = {key: value for key, value in spec.items() if key not in (*AXES, "also")}
-    base = spec_from(RunSpec, common, file)
-    also = spec.get("also") or []
-    if not isinstance(also, list | tuple) or not all(isinstance(block, Mapping) for block in also):
-        raise InputError("also: Give a list of mappings, such as [{imputer: none, clusterer: kpod}].")
-    for key in (key for block in also for key in block if key not in AXES):
-        raise InputError(f"also: {key!r} cannot vary between combinations. {suggest(str(key), AXES)}")
-    main = {axis: spec.get(axis, getattr(base, axis)) for axis in AXES}
-    lists = [{axis: _listed(axis, value) for axis, value in block.items()} for block in (main, *also)]
-    size = sum(math.prod(map(len, block.values())) for block in lists)
+    spec = dict(spec)
+    rank_by = spec.pop("rank_by", None)
+    if rank_by not in (None, *RANKINGS):
+        raise InputError(f"rank_by: {rank_by!r} is not a measure to rank by. {suggest(str(rank_by), RANKINGS)}")
+    tables: tuple[TableEntry, ...] = ()
+    if names_several(spec.get("data"), _folder_of(file)):
+        spec["data"], tables = tables_from(spec["data"], _folder_of(file))
+    specs = _by_preset(spec)
+    blocks = [block for each in specs.values() for block in (each, *_blocks(each))]
+    size = sum(math.prod(len(listed(axis, block[axis])) for axis in AXES if axis in block) for block in blocks)
     if size > MAX_COMBINATIONS:
         raise InputError(f"The lists make {size:,} combinations, and the limit is {MAX_COMBINATIONS:,}. Shorten them.")
-    blocks = ({axis: [_choice(axis, entry, file) for entry in block[axis]] for axis in block} for block in lists)
-    grid = Grid(base, tuple(blocks))
+    grid = Grid(tuple(family_from(label, each, file) for label, each in specs.items()), tables, rank_by)
     grid.combinations()  # refuses a label that is used twice
     return grid
 
 
-def _listed(axis: str, value: object) -> list[Any]:
-    entries = list(value) if isinstance(value, list | tuple) else [value]
-    if not entries:
-        raise InputError(f"{axis}: The list is empty. Give at least one entry, or remove the key.")
-    return entries
+def _by_preset(spec: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """A whole spec for each preset, by its label. A block of `also` that names none goes to the first."""
+    presets = listed("preset", spec.get("preset", "paper"))
+    shared = {key: value for key, value in spec.items() if key not in ("preset", "also")}
+    specs = dict(_under_preset(entry, shared) for entry in presets)
+    if len(specs) < len(presets):
+        raise InputError("preset: Two entries have the same name. List each once, or give each its own label.")
+    for block in _blocks(spec):
+        lists = {axis: value for axis, value in block.items() if axis != "preset"}
+        for entry in listed("preset", block.get("preset", presets[:1])):
+            label, alone = _under_preset(entry, shared | first_entries(shared) | lists)
+            if label in specs:
+                specs[label]["also"] = [*_blocks(specs[label]), lists]
+            else:
+                specs[label] = alone
+    return specs
 
 
-def _choice(axis: str, entry: Any, file: Path | None) -> Choice:
-    label = entry.get("label") if isinstance(entry, Mapping) else None
-    if isinstance(entry, Mapping):
-        entry = {key: value for key, value in entry.items() if key != "label"}
-    spec = spec_from(RunSpec, {"data": {}, axis: entry}, file)
-    return Choice(getattr(spec, axis), None if label is None else str(label))
+def _under_preset(entry: object, spec: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """An entry is a preset's name, or a mapping of `name` and further values for the keys that are left unset."""
+    values, label = split_label(entry if isinstance(entry, Mapping) else {"name": entry})
+    name = values.pop("name", "paper")
+    merged = values | spec | {"preset": name}
+    data = {"path": spec["data"]} if isinstance(spec.get("data"), str | os.PathLike) else spec.get("data")
+    if isinstance(values.get("data"), Mapping) and isinstance(data, Mapping):
+        merged["data"] = {**values["data"], **data}
+    return label or str(name), merged
 
 
-def _labelled(choices: list[Choice]) -> list[str]:
-    """Each choice's label, or else its name, followed by the options that tell it from its namesakes."""
-    distinct = {repr(_as_written([choice])): choice for choice in {id(choice): choice for choice in choices}.values()}
-    bare = [written(c.value) for c in distinct.values() if isinstance(c.value, Method) and c.label is None]
-
-    def text(choice: Choice) -> str:
-        if choice.label is not None or not isinstance(choice.value, Method):
-            return choice.label or str(choice.value or "")
-        own = written(choice.value)
-        namesakes = [other for other in bare if other["name"] == own["name"]]
-        telling = [f"{key}={value}" for key, value in own.items() if any(o.get(key) != value for o in namesakes)]
-        return f"{own['name']} ({', '.join(telling)})" if telling else str(own["name"])
-
-    for label, count in Counter(map(text, distinct.values())).items():
-        if count > 1:
-            raise InputError(f"The label {label!r} stands for {count} different methods. Give each its own label.")
-    return [text(choice) for choice in choices]
+def _blocks(spec: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    also = spec.get("also") or []
+    if not isinstance(also, list | tuple) or not all(isinstance(block, Mapping) for block in also):
+        raise InputError("also: Give a list of mappings, such as [{imputer: none, clusterer: kpod}].")
+    for key in (key for block in also for key in block if key not in _LISTS):
+        raise InputError(f"also: {key!r} cannot vary between combinations. {suggest(str(key), _LISTS)}")
+    return list(also)
 
 
-def _as_written(choices: list[Choice]) -> Any:
-    entries = [
-        written(value) | ({"label": label} if label else {}) if isinstance(value, Method) else value
-        for value, label in choices
-    ]
-    return entries[0] if len(entries) == 1 else entries
+def _spelt_out(family: Family) -> dict[str, Any]:
+    settings = family.settings()
+    del settings["version"], settings["seed"], settings["data"]["path"]
+    return {"name": settings.pop("preset"), "label": family.label, **settings}
+
+
+def _folder_of(file: Path | None) -> Path | None:
+    return file.absolute().parent if file else None

@@ -59,7 +59,7 @@ class Simulation(Section):
     correlation: Several[Literal["ar1", "equal"]] = ("ar1",)
     """Whether columns i and j correlate by rho^|i-j|, or all by rho."""
     means: Matrix | None = None
-    """A mixture's means, one row a group."""
+    """A mixture's means, one row a group. A single row makes tables without groups."""
     covariances: tuple[Matrix, ...] | Matrix | None = None
     """One covariance matrix for all groups or one each; by default, the identity."""
     weights: tuple[Annotated[FiniteFloat, Field(gt=0)], ...] | None = None
@@ -86,8 +86,8 @@ class Simulation(Section):
         return {key: tuple(dict.fromkeys(getattr(self, key))) for key in keys if key not in self.foreign_keys()}
 
     def _check_mixture(self) -> None:
-        if not self.means or len(self.means) < 2 or len({len(row) for row in self.means} | {0}) != 2:
-            raise InputError("A mixture needs `means`: two or more rows of equal length, one for each group.")
+        if not self.means or len({len(row) for row in self.means} | {0}) != 2:
+            raise InputError("A mixture needs `means`: rows of equal length, one for each group.")
         k, p = len(self.means), len(self.means[0])
         if self.weights is not None and len(self.weights) != k:
             raise InputError(f"`weights` needs {k} numbers, one for each row of `means`.")
@@ -113,7 +113,9 @@ class StudySpec:
         """The spec with every default filled in."""
         settings = self.grid.settings()
         if self.simulation.design != "table":
-            del settings["data"]
+            presets = settings["preset"] if isinstance(settings["preset"], list) else []
+            for section in (settings, *presets):
+                del section["data"]
         return settings | {
             "simulation": self.simulation.model_dump(mode="json", exclude=self.simulation.foreign_keys())
         }
@@ -130,4 +132,9 @@ def study_from(spec: Mapping[str, Any], file: Path | None) -> StudySpec:
             "generate their own. Give `data` with that design, and with no other."
         )
     rest = {key: value for key, value in spec.items() if key != "simulation"}
-    return StudySpec(grid_from({"data": {}, **rest}, file), simulation)
+    grid = grid_from({"data": {}, **rest}, file)
+    if grid.tables:
+        raise InputError("data: A study removes cells from one table. Give one, or use `clustermi compare`.")
+    if grid.rank_by:
+        raise InputError("rank_by: A study reports means and ranks nothing. Remove the key.")
+    return StudySpec(grid, simulation)

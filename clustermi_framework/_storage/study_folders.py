@@ -1,11 +1,11 @@
 """The folders of `compare` and `simulate`, as files and back."""
 
 import json
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._execution.fingerprints import versions
 from clustermi_framework._results.assignment import with_ids
 from clustermi_framework._spec.text import dump_yaml, read_mapping
@@ -16,6 +16,7 @@ from clustermi_framework._studies.comparison import Comparison
 from clustermi_framework._studies.study import Study
 
 COMPARISON_FILES = ("comparison.csv", "agreement.csv", "labels.csv", "result.json", "spec.yaml", *REPORT_FILES)
+SUITE_FILES = ("by_table.csv", *COMPARISON_FILES)
 STUDY_FILES = ("replicates.csv", "summary.csv", "result.json", "spec.yaml", "data.json", *REPORT_FILES)
 
 # These have files of their own, and so are not repeated in result.json.
@@ -29,13 +30,14 @@ def study_summary(found: Comparison | Study) -> dict[str, Any]:
     return header(kind) | content | {"seed": found.settings["seed"], "versions": versions()}
 
 
-def write_comparison(comparison: Comparison, dataset: Dataset, folder: Path) -> None:
+def write_comparison(comparison: Comparison, write_labels: Callable[[Path], None], folder: Path) -> None:
     _write_common(comparison, folder)
     write_rows(folder / "comparison.csv", comparison.rows)
     agreement = {name: list(row.values()) for name, row in comparison.agreement.items()}
     write_csv(folder / "agreement.csv", with_ids(agreement, "combination", tuple(agreement), len(agreement)))
-    labels = with_ids(dict(comparison.labels), dataset.id_name, dataset.ids, len(dataset.table.values))
-    write_csv(folder / "labels.csv", labels)
+    write_labels(folder / "labels.csv")
+    if comparison.by_table:
+        write_rows(folder / "by_table.csv", comparison.by_table)
 
 
 def write_study(study: Study, folder: Path) -> None:
@@ -66,4 +68,6 @@ def _write_common(found: Comparison | Study, folder: Path) -> None:
 
 
 def _read_common(kind: type[Comparison | Study], folder: Path, summary: dict[str, Any]) -> dict[str, Any]:
-    return {name: summary[name] for name in _in_summary(kind)} | {"settings": read_mapping(folder / "spec.yaml")}
+    """A field that format version 1 lacked keeps its default."""
+    stored = {name: summary[name] for name in _in_summary(kind) if name in summary}
+    return stored | {"settings": read_mapping(folder / "spec.yaml")}

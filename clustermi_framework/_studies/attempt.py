@@ -15,11 +15,17 @@ from clustermi_framework._pipeline.orchestrator import Pipeline
 from clustermi_framework._spec.run import RunSpec
 
 MEASURES = ("k", "within", "between", "total", "corrected")
+# Python's warnings about a library's future, which say nothing of the fit.
+_NOT_ABOUT_THE_FIT = ("DeprecationWarning:", "PendingDeprecationWarning:", "FutureWarning:")
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """`tables` is the number of completed tables. After a failure, `error` is set and the findings are empty."""
+    """After a failure, `error` is set and the findings are empty.
+
+    `tables` is the number of completed tables, and `corrected_between` the part of the corrected instability that B
+    makes. `doubted` is whether the clusterer warned about its fits at the chosen k.
+    """
 
     records: Records
     seconds: float
@@ -28,6 +34,9 @@ class Attempt:
     chosen: Instability | None = None
     by_k: tuple[Instability, ...] = ()
     tables: int = 0
+    corrected_between: float = 0.0
+    doubted: bool = False
+    verdict: str | None = None
 
     def measures(self) -> dict[str, Any]:
         return {name: getattr(self.chosen, name, None) for name in MEASURES}
@@ -40,14 +49,27 @@ def attempted(table: Table, spec: RunSpec, runner: Runner) -> Attempt:
     pipeline = Pipeline(table, spec, runner)
     with recording() as records:
         try:
-            solution, _ = fit_with_verdict(pipeline)
+            solution, groups = fit_with_verdict(pipeline)
         except (InputError, PluginError) as error:
-            return Attempt(records, pipeline.seconds, error)
+            return failed(error, records, pipeline.seconds)
         except MemoryError:
-            return Attempt(records, pipeline.seconds, PluginError("It ran out of memory. Try fewer --jobs."))
+            return failed(PluginError("It ran out of memory. Try fewer --jobs."), records, pipeline.seconds)
         chosen = solution.chosen
         warn_of_poor_convergence(spec.imputer.name, chosen.imputations.traces)
-    by_k = tuple(candidate.instability for candidate in solution.candidates)
     return Attempt(
-        records, pipeline.seconds, None, chosen.labels, chosen.instability, by_k, len(chosen.partitions.tables)
+        records,
+        pipeline.seconds,
+        labels=chosen.labels,
+        chosen=chosen.instability,
+        by_k=tuple(candidate.instability for candidate in solution.candidates),
+        tables=len(chosen.partitions.tables),
+        corrected_between=float(chosen.between.means[1]),
+        doubted=any(not text.startswith(_NOT_ABOUT_THE_FIT) for text in chosen.partitions.warnings),
+        verdict=groups.get("level") if groups else None,
     )
+
+
+def failed(error: Exception, records: Records | None = None, seconds: float = 0.0) -> Attempt:
+    """Only the message is kept, since a traceback would hold on to the table and its imputations."""
+    kind = InputError if isinstance(error, InputError) else PluginError
+    return Attempt(records or Records(), seconds, kind(str(error)))

@@ -16,9 +16,10 @@ from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, random_stream
 from clustermi_framework._pipeline.instability import least_unstable
 from clustermi_framework._pipeline.streams import Stream
-from clustermi_framework._spec.grid import COMPARED, Combination
+from clustermi_framework._spec.grid import COMPARED, FURTHER, Combination
 from clustermi_framework._spec.simulation import Simulation
 from clustermi_framework._studies.attempt import Attempt, attempted
+from clustermi_framework._studies.baselines import Baseline, kin_of
 from clustermi_framework._studies.mechanisms import amputated
 from clustermi_framework._studies.mixtures import mixture_of
 
@@ -38,7 +39,7 @@ def run_replicate(
     number: int,
     seed: int,
     combinations: Sequence[Combination],
-    baselines: Sequence[Combination],
+    baselines: Sequence[Baseline],
     rng: Generator,
 ) -> Arrays:
     """Scenarios that differ only in their missing cells start from the same complete tables, and share a run seed."""
@@ -54,20 +55,20 @@ def run_replicate(
     standard = simulation.design == "paper" and driver < 5
     table = amputated(full, scenario["mechanism"], scenario["missing"], driver, standard, rng)
 
-    attempts: list[tuple[Combination, Attempt]] = []
-    for data, group in ((table, combinations), (full, baselines)):
-        attempts += [(each, attempted(data, each.spec.model_copy(update={"seed": run_seed}), runner)) for each in group]
+    with_holes = [attempted(table, each.spec.model_copy(update={"seed": run_seed}), runner) for each in combinations]
+    without = [(each.combination, each.attempt(full, run_seed, runner)) for each in baselines]
+    attempts = [*zip(combinations, with_holes, strict=True), *without]
     # The plain baseline of a clusterer is listed before its bagged one, and so wins here.
-    on_full = {each.labels["clusterer"]: attempt.labels for each, attempt in reversed(attempts[len(combinations) :])}
+    on_full = {kin_of(each.labels): attempt.labels for each, attempt in reversed(without)}
     rows = [
-        _row(each.name, each.labels, each.spec.m, attempt, truth, on_full.get(each.labels["clusterer"]))
+        _row(each.name, each.labels, each.spec.m, attempt, truth, on_full.get(kin_of(each.labels)))
         for each, attempt in attempts
     ]
     for row in rows[len(combinations) :]:
         row["m"] = None
     if own is None and BAYES in simulation.baselines:
         ceiling = Attempt(Records(), 0.0, labels=mixture.bayes(table.values))
-        rows.append(_row(BAYES, dict.fromkeys(COMPARED), None, ceiling, truth, None))
+        rows.append(_row(BAYES, dict.fromkeys((*COMPARED, *FURTHER)), None, ceiling, truth, None))
     warnings = [f"{each.name}: {text}" for each, attempt in attempts for text in attempt.records.warnings]
     notes = list(dict.fromkeys(text for _, attempt in attempts for text in attempt.records.notes))
     return {"json": np.frombuffer(json.dumps([rows, warnings, notes]).encode(), dtype=np.uint8)}
@@ -76,12 +77,25 @@ def run_replicate(
 def _row(
     name: str, labels: Mapping[str, Any], m: int | None, attempt: Attempt, truth: Floats | None, full: Integers | None
 ) -> dict[str, Any]:
-    chosen = {
-        f"k_{rule}": least_unstable(attempt.by_k, rule).k if len(attempt.by_k) > 1 else None
-        for rule in ("total", "corrected")
+    return {
+        "combination": name,
+        **{stage: labels[stage] for stage in COMPARED},
+        "m": m,
+        **attempt.measures(),
+        "k_total": _least_unstable_k(attempt, "total"),
+        "k_corrected": _least_unstable_k(attempt, "corrected"),
+        "ari": _agreement(attempt.labels, truth),
+        "ari_full": _agreement(attempt.labels, full),
+        **attempt.ending(),
+        **{axis: labels[axis] for axis in FURTHER},
+        "verdict": attempt.verdict,
     }
-    scores = {"ari": _agreement(attempt.labels, truth), "ari_full": _agreement(attempt.labels, full)}
-    return {"combination": name, **labels, "m": m, **attempt.measures(), **chosen, **scores, **attempt.ending()}
+
+
+def _least_unstable_k(attempt: Attempt, measure: str) -> int | None:
+    """None unless there was a choice, and every candidate was resampled."""
+    measured = len(attempt.by_k) > 1 and all(entry.total is not None for entry in attempt.by_k)
+    return least_unstable(attempt.by_k, measure).k if measured else None
 
 
 def _agreement(labels: Integers | None, other: Floats | Integers | None) -> float | None:

@@ -13,14 +13,12 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import PluginError
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Unit
-from clustermi_framework._methods.naming import resolve
-from clustermi_framework._methods.stages import Clusterer, InstabilityMetric
 from clustermi_framework._pipeline.streams import Stream
-from clustermi_framework._spec.data import DataSpec
-from clustermi_framework._spec.grid import COMPARED, Combination, Grid
-from clustermi_framework._spec.run import candidates, settled
-from clustermi_framework._spec.simulation import Simulation, StudySpec
-from clustermi_framework._studies.preflight import check_study
+from clustermi_framework._spec.grid import COMPARED, FURTHER
+from clustermi_framework._spec.run import candidates, methods_of
+from clustermi_framework._spec.simulation import StudySpec
+from clustermi_framework._studies.baselines import baselines_for
+from clustermi_framework._studies.preflight import check_study, combinations_of
 from clustermi_framework._studies.replicate import identity_of, run_replicate
 
 SUMMARISED = ("ari", "ari_full", "within", "between", "total", "corrected", "k", "seconds")
@@ -49,14 +47,14 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
     simulation, seed = spec.simulation, spec.grid.base.seed or 0
     factors = simulation.factors()
     scenarios = [dict(zip(factors, values, strict=True)) for values in product(*factors.values())]
-    # Where the table was read from is no business of the workers.
-    grid = Grid(spec.grid.base.model_copy(update={"data": DataSpec()}), spec.grid.blocks)
-    combinations = grid.combinations()
-    baselines = _baselines(grid, simulation.baselines)
     true_k = check_study(spec, dataset)
+    combinations = combinations_of(spec, true_k)
+    baselines = baselines_for(spec.grid, combinations, simulation.baselines)
+    everyone = [*combinations, *(each.combination for each in baselines)]
+    choosing = {name for name, _, run, _ in everyone if len(candidates(run)) > 1 or not run.clusterer.depends_on_k}
     own = dataset and dataset.table
     truth = dataset.truth.values[:, 0].copy() if dataset and dataset.truth else None
-    methods = tuple({id(m): m for c in combinations for m in (getattr(c.spec, stage) for stage in COMPARED)}.values())
+    methods = tuple({id(m): m for each in everyone for m in methods_of(each.spec).values()}.values())
     # The count of replicates is left out of the units, so that a stopped study can be resumed with another.
     design = simulation.model_copy(update={"replicates": 1})
     cases = [(scenario, number) for number in range(1, simulation.replicates + 1) for scenario in scenarios]
@@ -80,38 +78,20 @@ def run_study(spec: StudySpec, dataset: Dataset | None, runner: Runner) -> Study
         raise PluginError(f"Every combination failed on every data set. The first time: {rows[0]['error']}")
     return Study(
         replicates=rows,
-        summary=_summary(rows, list(factors), true_k),
+        summary=_summary(rows, list(factors), true_k, choosing),
         factors=list(factors),
         baselines=[row["combination"] for row in found[0][0] if row["combination"] not in own_names],
         true_k=true_k,
         warnings=[*(dataset.warnings if dataset else ()), *_warnings(found)],
-        notes=[*_remarks(simulation, dataset), *dict.fromkeys(note for _, _, notes in found for note in notes)],
+        notes=[*_remarks(spec, dataset), *dict.fromkeys(note for _, _, notes in found for note in notes)],
         settings=spec.settings(),
     )
 
 
-def _baselines(grid: Grid, wanted: Sequence[str]) -> list[Combination]:
-    """Each clusterer of the main grid on the table before any cell is removed: as it is, and bagged."""
-    firsts: dict[str, Combination] = {}
-    main = Grid(grid.base, grid.blocks[:1]).combinations()
-    for combination in grid.combinations()[: len(main)]:
-        firsts.setdefault(combination.labels["clusterer"], combination)
-    baselines = []
-    for label, (_, labels, spec) in firsts.items():
-        suffix, labels = f" ({label})" if len(firsts) > 1 else "", labels | {"imputer": ""}
-        if "full" in wanted:
-            baselines.append(Combination(f"full{suffix}", labels, spec))
-        if "full-bagged" not in wanted or spec.clusterer.name == "bagged" or not spec.clusterer.depends_on_k:
-            continue
-        bagged = resolve(Clusterer, {"name": "bagged", "clusterer": spec.clusterer})
-        # Resampling a bagged clusterer multiplies the fits, so it is done only where k has to be chosen.
-        metric = spec.instability if len(candidates(spec)) > 1 else resolve(InstabilityMetric, "none")
-        changed = settled(spec.model_copy(update={"clusterer": bagged, "classifier": None, "instability": metric}))
-        baselines.append(Combination(f"full-bagged{suffix}", labels | {"instability": metric.name}, changed))
-    return baselines
-
-
-def _summary(rows: list[dict[str, Any]], factors: list[str], true_k: int | None) -> list[dict[str, Any]]:
+def _summary(
+    rows: list[dict[str, Any]], factors: list[str], true_k: int | None, choosing: set[str]
+) -> list[dict[str, Any]]:
+    """`choosing` names the combinations that choose their k."""
     keys = [*factors, "combination", *COMPARED, "m"]
     groups = defaultdict(list)
     for row in rows:
@@ -124,9 +104,15 @@ def _summary(rows: list[dict[str, Any]], factors: list[str], true_k: int | None)
             entry |= _statistics(measure, [row[measure] for row in sound if row[measure] is not None])
         for rule in ("total", "corrected"):
             hits = [row[f"k_{rule}"] == true_k for row in sound if row[f"k_{rule}"] and true_k]
-            entry |= {key: value for key, value in _statistics(f"true_k_{rule}", hits).items() if "iqr" not in key}
-        summary.append(entry)
+            entry |= _share(f"true_k_{rule}", hits)
+        judged = sound if true_k and entry["combination"] in choosing else []
+        entry |= {axis: members[0][axis] for axis in FURTHER}
+        summary.append(entry | _share("true_k", [row["k"] == true_k for row in judged]))
     return summary
+
+
+def _share(name: str, hits: Sequence[bool]) -> dict[str, float | None]:
+    return {key: value for key, value in _statistics(name, hits).items() if key != f"{name}_iqr"}
 
 
 def _statistics(name: str, values: Sequence[float]) -> dict[str, float | None]:
@@ -154,8 +140,10 @@ def _tallied(messages: Iterable[str]) -> list[tuple[str, int]]:
     return sorted(((texts[0], len(texts)) for texts in alike.values()), key=lambda entry: -entry[1])
 
 
-def _remarks(simulation: Simulation, dataset: Dataset | None) -> list[str]:
-    remarks = []
+def _remarks(spec: StudySpec, dataset: Dataset | None) -> list[str]:
+    simulation, families, remarks = spec.simulation, spec.grid.families, []
+    if dataset is not None and any(family.base.data != spec.grid.base.data for family in families):
+        remarks.append(f"All combinations see the same cells, so the table was read once, as {families[0].label} does.")
     if dataset is None and "bayes" in simulation.baselines and "mnar" in simulation.mechanism:
         remarks.append("Under MNAR the holes themselves carry information that the Bayes classifier does not use.")
     if dataset is not None and dataset.table.missing.any():

@@ -1,7 +1,9 @@
 import pytest
 
-from clustermi_framework import InputError
+from clustermi_framework import InputError, RunSpec
 from clustermi_framework._spec.grid import grid_from
+from clustermi_framework._spec.presets import PRESETS
+from clustermi_framework._spec.run import settled
 from clustermi_framework._spec.simulation import study_from
 
 
@@ -62,3 +64,26 @@ def test_faulty_grids(keys, part):
 def test_faulty_studies(spec, part):
     with pytest.raises(InputError, match=part):
         study_from(spec, None)
+
+
+def specs(**keys):
+    return {each.name: each.spec for each in grid_from({"data": "t.csv", "seed": 1, **keys}, None).combinations()}
+
+
+def test_each_combination_has_the_defaults_of_its_own_preset():
+    found = specs(preset=["paper", "auto"], imputer=["jm-dp", "mean"], also=[{"preset": "auto", "imputer": "fcs-rf"}])
+    assert list(found) == ["paper + jm-dp", "paper + mean", "auto + jm-dp", "auto + mean", "auto + fcs-rf"]
+    for name, spec in found.items():
+        preset, imputer = name.split(" + ")
+        assert spec == settled(RunSpec(data="t.csv", seed=1, preset=preset, imputer=imputer))
+    assert list(specs(also=[{"preset": "auto"}])) == ["paper", "auto"]
+    assert specs(preset="auto", m=[3, 5])["m=3"] == settled(RunSpec(data="t.csv", seed=1, preset="auto", m=3))
+
+
+def test_the_settings_repeat_a_comparison_of_presets_whatever_they_become(monkeypatch):
+    presets = ["paper", "auto", {"name": "auto", "label": "mine", "clusterer": "pam"}]
+    grid = grid_from({"data": "t.csv", "preset": presets, "consensus": ["nmf", "vote"], "seed": 1}, None)
+    settings = grid.settings()
+    monkeypatch.setitem(PRESETS, "auto", {"k": 7, "scale": False, "imputer": {"name": "mean"}})
+    assert grid_from(settings, None).combinations() == grid.combinations()
+    assert grid.combinations()[-1].spec.clusterer.name == "pam"

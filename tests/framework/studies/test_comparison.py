@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustermi_framework import Clusterer, Imputer, InputError, compare
+from clustermi_framework import Clusterer, Imputer, InputError, InstabilityMetric, compare, record_warning
 from running import QUICK, WINE, quick_run, quietly, succeeded, write_spec
 
 SPEC = QUICK | {"data": {"path": str(WINE), "truth": "cultivar"}, "k": [2, 3]}
@@ -87,3 +87,59 @@ def test_the_command_writes_the_ranking_the_agreement_and_the_labels(tmp_path):
     agreement = pd.read_csv(tmp_path / "out/agreement.csv", index_col=0)
     assert agreement.loc["pam", "pam"] == 1 > agreement.loc["pam", "kmeans"] == agreement.loc["kmeans", "pam"] > 0.3
     assert "Ranked by corrected" in done.stdout
+
+
+def test_the_ranking_is_free_of_the_bias_that_a_small_m_puts_into_b():
+    """Partitions drawn at random are all equally far apart, so every m has the same true B."""
+
+    class Coin(Clusterer):
+        name = "coin"
+
+        def cluster(self, X, k, rng):
+            return rng.integers(k, size=len(X))
+
+    few = {"name": "bootstrap", "pairs": 1}
+    for measure, level in (("total", 1.0), ("corrected", 2.0)):
+        found = compared(imputer=HotDeck(), clusterer=Coin(), k=2, m=[2, 5, 20], instability=few, rank_by=measure)
+        by_m = found.set_index("m").sort_index()
+        assert by_m["between"].tolist() == pytest.approx([0.25, 0.4, 0.475], abs=0.01)
+        assert found["score"].is_monotonic_increasing
+        between_part = by_m["score"] - by_m[measure]
+        assert (between_part * by_m.index).tolist() == pytest.approx([level / 2] * 3, rel=0.03)
+
+
+def test_a_failed_combination_does_not_set_the_metric():
+    class Broken(InstabilityMetric):
+        name = "broken"
+
+        def resample(self, n, rng):
+            raise RuntimeError("no")
+
+    found = compared(k=3, instability=[Broken(), QUICK["instability"]])
+    assert found["combination"].tolist() == ["bootstrap", "broken"]
+    assert found["caveat"].isna().all()
+
+
+@pytest.mark.parametrize("fault", ["one cluster", "one stray row", "warning"])
+def test_a_degenerate_combination_does_not_rank_first(fault):
+    class Still(Clusterer):
+        name = "still"
+
+        def cluster(self, X, k, rng):
+            if fault == "warning":
+                record_warning("The centres have all run together.")
+            return np.arange(len(X)) < {"one cluster": 0, "one stray row": 1, "warning": 90}[fault]
+
+    found = compared(imputer=HotDeck(), k=2, clusterer=[Still(), Cut()], rank_by="total")
+    assert found["combination"].tolist() == ["cut", "still"]
+    assert found["score"][1] < found["score"][0]
+    assert found["caveat"][1] == ("its clusterer warned" if fault == "warning" else "collapsed")
+
+
+def test_choosing_k_and_ranking_are_separate():
+    assert compared(choose_k="total").attrs["ranked_by"] == "total"
+    found = compared(choose_k=["total", "silhouette"], rank_by="ari", prepare=["none", "robust"])
+    assert found["ari"].is_monotonic_decreasing
+    last = found.iloc[-1]
+    assert last["combination"] == f"{last['prepare']} + {last['choose_k']}"
+    assert last["ari"] == quick_run(k=[2, 3], prepare=last["prepare"], choose_k=last["choose_k"]).ari

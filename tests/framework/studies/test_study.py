@@ -126,3 +126,14 @@ def test_the_command_s_saved_spec_repeats_the_study_and_failures_are_counted(tmp
 def test_a_study_that_cannot_run_or_would_mislead_is_refused(keys, part):
     with pytest.raises(InputError, match=part):
         replicates(simulation={"n": 30, "replicates": 1}, **keys)
+
+
+def test_auto_is_judged_by_its_own_rule_also_where_there_is_one_group():
+    spec = {"preset": ["paper", "auto"], "k": [1, 2, 3], "checks": {"groups": True}, "m": 2, "seed": 1}
+    spec |= {"choose_k": "gap", "instability": "none", "imputer": QUICK["imputer"]}
+    spec["simulation"] = {"means": [[0, 0]], "n": 80, "missing": 0.1, "replicates": 2}
+    summary = quietly(simulate, spec, jobs=1).set_index("combination")
+    rows = pd.DataFrame(summary.attrs["replicates"])
+    assert rows["error"].isna().all()
+    assert summary.loc["auto", "true_k_mean"] == (rows.query("combination == 'auto'")["k"] == 1).mean() > 0
+    assert summary.loc["full-bagged (auto)", "k_mean"] == summary.loc["full (auto)", "k_mean"]
