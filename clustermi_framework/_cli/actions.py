@@ -4,6 +4,7 @@ from pathlib import Path
 
 from clustermi_framework._base.errors import InputError, counted
 from clustermi_framework._base.paths import table_stem
+from clustermi_framework._cli.comparing import with_tables
 from clustermi_framework._cli.flags import (
     Flags,
     context_from,
@@ -15,12 +16,10 @@ from clustermi_framework._cli.flags import (
 )
 from clustermi_framework._cli.shared import say, say_json, warn
 from clustermi_framework._cli.summaries import present, say_data
-from clustermi_framework._jobs.context import dataset_for
 from clustermi_framework._jobs.pooling import pool_job
 from clustermi_framework._jobs.reports import redraw
 from clustermi_framework._jobs.runs import impute_job, impute_to_file, predict_job, run_job
-from clustermi_framework._jobs.studies import compare_job, simulate_job, table_of_study
-from clustermi_framework._pipeline.preflight import preflight
+from clustermi_framework._jobs.studies import check_comparison, compare_job, simulate_job, table_of_study
 from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.grid import grid_from, is_grid
 from clustermi_framework._spec.run import RunSpec, spec_from
@@ -42,7 +41,7 @@ def run(flags: Flags) -> None:
 def compare(flags: Flags) -> None:
     mapping, file = mapping_from(flags["source"], flags)
     refuse_keys_of(mapping, flags["source"], "simulate")
-    grid = grid_from(mapping, file)
+    grid = grid_from(with_tables(mapping, flags["source"], flags["tables"]), file)
     with context_from(flags["source"], flags) as context:
         comparison = compare_job(grid, context)
     present(study_summary(comparison), context.out, flags["as_json"])
@@ -103,25 +102,19 @@ def init(flags: Flags) -> None:
 
 def validate(flags: Flags) -> None:
     mapping, file = mapping_from(flags["source"], flags)
-    refusals: list[str] = []
     if "simulation" in mapping:
         study = study_from(mapping, file)
         job, dataset, count = "simulate", table_of_study(study), len(study.grid.combinations())
         check_study(study, dataset)
+        warnings = list(dataset.warnings if dataset else ())
     else:
-        job = "compare" if is_grid(mapping) else "run"
+        job = "compare" if is_grid(mapping, file) else "run"
         if job == "run":
             spec_from(RunSpec, mapping, file)  # stricter than a grid, where a method may have a label
         grid = grid_from(mapping, file)
-        dataset, count = dataset_for(grid.base.data), len(grid.combinations())
-        for combination in grid.combinations():
-            try:
-                preflight(dataset.table, combination.spec)
-            except InputError as error:
-                refusals.append(f"{combination.name} will fail: {error}" if count > 1 else str(error))
-        if len(refusals) == count:
-            raise InputError("\n".join(refusals))
-    data, warnings = dataset and overview(dataset), [*(dataset.warnings if dataset else ()), *refusals]
+        dataset, warnings = check_comparison(grid)
+        count = len(grid.combinations())
+    data = dataset and overview(dataset)
     warn(warnings)
     if flags["as_json"]:
         say_json({"valid": True, "command": job, "combinations": count, "data": data, "warnings": warnings})

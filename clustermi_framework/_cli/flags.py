@@ -14,6 +14,7 @@ from clustermi_framework._methods.registry import registry
 from clustermi_framework._methods.stages import STAGES
 from clustermi_framework._spec.overrides import with_assignment, with_method, with_value
 from clustermi_framework._spec.run import SPEC_SUFFIXES, RunSpec, spec_from
+from clustermi_framework._spec.tables import is_pattern, is_truth, names_several
 from clustermi_framework._spec.text import read_mapping
 from clustermi_framework._storage.destination import free_name
 
@@ -24,7 +25,8 @@ Flags = Mapping[str, Any]
 def mapping_from(source: Path, flags: Flags) -> tuple[dict[str, Any], Path | None]:
     """The spec in a file, or the default one for a table, under the flags; and the spec's file if there is one."""
     warn(registry().problems)
-    require_file(source)
+    if not is_pattern(source):
+        require_file(source)
     if source.suffix.lower() in SPEC_SUFFIXES:
         return overridden(read_mapping(source), flags), source
     return overridden({"data": {"path": str(source)}}, flags), None
@@ -33,6 +35,8 @@ def mapping_from(source: Path, flags: Flags) -> tuple[dict[str, Any], Path | Non
 def run_spec_from(source: Path, flags: Flags) -> RunSpec:
     mapping, file = mapping_from(source, flags)
     refuse_keys_of(mapping, source, "simulate", "compare")
+    if names_several(mapping.get("data"), file and file.parent) or is_truth(mapping.get("k")) or "rank_by" in mapping:
+        raise InputError("Several tables, `k: truth` and `rank_by` are for `clustermi compare`. Use that.")
     return spec_from(RunSpec, mapping, file)
 
 
@@ -45,11 +49,15 @@ def refuse_keys_of(mapping: Mapping[str, Any], source: Path, *commands: str) -> 
 
 def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:
     given = {name: value for name, value in flags.items() if value is not None}
+    if given.get("auto") and "preset" in given:
+        raise InputError("--auto is short for --preset auto. Give one of the two.")
+    if "preset" in given:
+        mapping = with_value(mapping, ["preset"], _one_or_list(given["preset"]))
     if given.get("auto"):
         mapping = with_value(mapping, ["preset"], "auto")
     if "m" in given:
         given["m"] = _one_or_list(given["m"])
-    for key in given.keys() & {"k", "m", "seed"}:
+    for key in given.keys() & {"k", "m", "seed", "rank_by"}:
         mapping = with_value(mapping, [key], given[key])
     for key in given.keys() & {"id", "truth"}:
         mapping = with_value(mapping, ["data", key], given[key])
@@ -71,7 +79,7 @@ def context_from(source: Path, flags: Flags, *inputs: Path) -> Iterator[Context]
     """The context of a job, with its progress bar showing."""
     with progress_bar(flags["quiet"]) as progress:
         yield Context(
-            out=flags["out"] or free_name(table_stem(source)),
+            out=flags["out"] or free_name("tables" if is_pattern(source) else table_stem(source)),
             force=flags["force"],
             report=not flags["no_report"],
             jobs=flags["jobs"],

@@ -102,15 +102,15 @@ _FOLDER = {"folder": _path("RUN_DIR", "The folder of a finished run.")}
 _add("run", "Cluster a table: impute, cluster, pool, measure the instability and choose k.", _SOURCE, _WHOLE_JOB)
 _add(
     "compare",
-    "Run every combination of a spec's lists of methods, and rank them. Flags take lists too: a,b.",
+    "Run every combination of a spec's lists of methods on one table or several, and rank them. Flags take lists: a,b.",
     _SOURCE,
-    _WHOLE_JOB,
+    {"tables": o.Tables, "preset": o.Preset, "rank_by": o.RankBy, **_WHOLE_JOB},
 )
 _add(
     "simulate",
     "Run such combinations on many simulated data sets.",
     {"source": _path("SPEC", "A study's spec.")},
-    _WHOLE_JOB,
+    {"preset": o.Preset, **_WHOLE_JOB},
 )
 _add(
     "impute",

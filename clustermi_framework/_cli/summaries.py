@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from clustermi_framework._base.errors import counted
+from clustermi_framework._cli.comparing import say_comparison
 from clustermi_framework._cli.shared import say, say_json, say_table, warn
 from clustermi_framework._results.overview import in_words
 
@@ -116,40 +117,12 @@ def _impute(summary: Summary) -> None:
     say(f"Wrote {counted(summary['m'], 'imputation')} in the long format of mice.")
 
 
-def _compare(summary: Summary) -> None:
-    rows = summary["rows"]
-    keys = [
-        "rank",
-        "combination",
-        "k",
-        "within",
-        "between",
-        "total",
-        "corrected",
-        "ari",
-        "seconds",
-        "warnings",
-        "caveat",
-    ]
-    keys = [key for key in keys if any(row[key] is not None for row in rows)]
-    say(f"Ranked by {summary['ranked_by']} instability, lowest first")
-    say_table(keys, ([row[key] or "" if key == "caveat" else row[key] for key in keys] for row in rows))
-    for row in rows:
-        if row["error"]:
-            say(f"  {row['combination']} failed: {row['error']}")
-    best = list(summary["agreement"])[:10]
-    if len(best) > 1:
-        say()
-        say("Agreement between the partitions (adjusted Rand index), by rank")
-        lines = ([rank, *(summary["agreement"][a][b] for b in best)] for rank, a in enumerate(best, 1))
-        say_table(["", *map(str, range(1, len(best) + 1))], lines)
-
-
 def _simulate(summary: Summary) -> None:
     rows = summary["summary"]
     means = ("ari_mean", "ari_iqr", "ari_mcse", "ari_full_mean", "within_mean", "between_mean", "total_mean")
-    keys = [*summary["factors"], "combination", *means, "true_k_total_mean", "true_k_corrected_mean", "failures"]
-    keys = [key for key in keys if any(row[key] for row in rows)]
+    shares = ("true_k_mean", "true_k_total_mean", "true_k_corrected_mean")
+    keys = [*summary["factors"], "combination", *means, *shares, "failures"]
+    keys = [key for key in keys if any(row[key] is not None if key in shares else row[key] for row in rows)]
     say(f"Means over {counted(rows[0]['replicates'] + rows[0]['failures'], 'data set')} for each scenario")
     say_table([key.removesuffix("_mean") for key in keys], ([row[key] for key in keys] for row in rows[:_MOST_ROWS]))
     if len(rows) > _MOST_ROWS:
@@ -161,6 +134,6 @@ _PRINTERS = {
     "pool": _pool,
     "predict": _clusters,
     "impute": _impute,
-    "compare": _compare,
+    "compare": say_comparison,
     "simulate": _simulate,
 }

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from clustermi_framework._report.comparison_page import comparison_page
 from clustermi_framework._report.page import Listing, Page, Picture
 from clustermi_framework._report.run_page import run_page
 from clustermi_framework._report.saving import svg_of, write_png
-from clustermi_framework._report.study_pages import comparison_page, study_page
+from clustermi_framework._report.study_pages import study_page
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.digest import Digest
 from clustermi_framework._storage.csv_files import write_rows
