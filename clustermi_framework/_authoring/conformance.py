@@ -4,13 +4,14 @@ import copy
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from clustermi_framework._authoring.probes import SHAPES, Probe, probes_of
+from clustermi_framework._authoring.probe import SHAPES, Probe
+from clustermi_framework._authoring.probes import probes_of
 from clustermi_framework._authoring.specimens import GROUPS, specimen
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import recording
@@ -19,14 +20,23 @@ from clustermi_framework._methods.loading import explained
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.returns import ContractError
-from clustermi_framework._methods.stages import Classifier, Clusterer, Imputer
+from clustermi_framework._methods.stages import Classifier, Clusterer, Imputer, Preparer
 
-_FLAGS = ("releases_gil", "depends_on_k", "leaves_missing", "takes_missing")
+_FLAGS = (
+    "releases_gil",
+    "depends_on_k",
+    "leaves_missing",
+    "takes_missing",
+    "defers_to_model",
+    "needs_resampling",
+    "needs_likelihood",
+    "judges_one",
+)
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """`detail` says what went wrong, and is empty if the check passed."""
+    """`detail` says what went wrong. If the check passed, it is empty or gives advice."""
 
     name: str
     passed: bool
@@ -64,8 +74,14 @@ def _results(method: Method, given: Table | None) -> Iterator[CheckResult]:
         yield _outcome("declared depends_on_k", partial(_ignores_k, method, probes[0]))
     if getattr(method, "takes_missing", False):
         yield _outcome("declared takes_missing", lambda: _obeys(method, probes_of(method, tables[0], holes=True)))
-    if tables[1:] and isinstance(method, Imputer | Clusterer | Classifier):
-        yield _outcome("declared kinds", partial(_takes_its_kinds, method, tables[1:]))
+    if tables[1:] and isinstance(method, Imputer | Clusterer | Classifier | Preparer):
+        kinds = _outcome("declared kinds", partial(_takes_its_kinds, method, tables[1:]))
+        yield replace(kinds, passed=True) if _is_for_numbers(method, kinds) else kinds
+
+
+def _is_for_numbers(method: Method, kinds: CheckResult) -> bool:
+    """A preparer that declares no kinds may do arithmetic on all columns. A run refuses it where that is wrong."""
+    return isinstance(method, Preparer) and method.kinds is KINDS and "not level codes" in kinds.detail
 
 
 def _outcome(name: str, check: Callable[[], object]) -> CheckResult:
@@ -190,7 +206,10 @@ def _takes_its_kinds(method: Method, tables: list[Table]) -> None:
 def _same(first: Any, second: Any) -> bool:
     """Whether two results or arguments are equal, up to rounding, with NaN equal to NaN."""
     if isinstance(first, Table):
-        return _same(first.values, second.values) and _same(first.missing, second.missing)
+        cells = _same(first.values, second.values) and _same(first.missing, second.missing)
+        return cells and first.columns == second.columns
+    if isinstance(first, dict):
+        return list(first) == list(second) and _same(list(first.values()), list(second.values()))
     if isinstance(first, list | tuple):
         return len(first) == len(second) and all(map(_same, first, second))
     a, b = np.asarray(first), np.asarray(second)

@@ -1,7 +1,6 @@
 """The calls that put a method of each stage to the test, and what each must return."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -10,9 +9,14 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework._authoring import specimens
+from clustermi_framework._authoring.model_probes import model_probes
+from clustermi_framework._authoring.preparer_probes import preparer_probes
+from clustermi_framework._authoring.probe import FAST_ROUTE, SHAPES, Probe
+from clustermi_framework._authoring.rule_probes import rule_probes
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.table import Table
+from clustermi_framework._base.table import Table, with_values
 from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.models import fits_models
 from clustermi_framework._methods.returns import (
     ContractError,
     checked_cells,
@@ -20,27 +24,23 @@ from clustermi_framework._methods.returns import (
     checked_integers,
     checked_labels,
 )
-from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer
+from clustermi_framework._methods.stages import Classifier, Clusterer, ConsensusSolver, Imputer, KRule, Preparer
 
-SHAPES, FAST_ROUTE = "shapes", "fast route"
 _IMPUTATIONS = 2
 
 
-@dataclass(frozen=True)
-class Probe:
-    """One call, `run(method, *arguments, k, rng)`. Each of the `rules` raises if its result breaks the contract."""
-
-    run: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    k: int
-    rules: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
-
-
 def probes_of(method: Method, table: Table, *, holes: bool = False) -> list[Probe]:
-    """The probes on one table. With `holes`, a clusterer or classifier gets the missing cells too."""
+    """The probes on one table. With `holes`, a method that follows the imputer gets the missing cells too."""
     if isinstance(method, Imputer):
         return [Probe(_impute, (table,), specimens.GROUPS, _imputer_rules(method, table))]
-    X = specimens.matrix(table.values if holes else specimens.filled(table), table.columns)
+    given = table if holes else with_values(table, specimens.filled(table))
+    if isinstance(method, Preparer):
+        return list(preparer_probes(method, table, given))
+    if isinstance(method, Clusterer) and fits_models(method):
+        return list(model_probes(method, specimens.standardised(given)))
+    X = specimens.matrix(given.values, table.columns)
+    if isinstance(method, KRule):
+        return list(rule_probes(method, X))
     if isinstance(method, Clusterer):
         return list(_clusterer_probes(method, X))
     if isinstance(method, Classifier):

@@ -5,7 +5,8 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._authoring.stage_names import stage_named
+from clustermi_framework._base.errors import InputError
 from clustermi_framework._methods.hooks import HOOKS
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._methods.stages import STAGES
@@ -13,6 +14,8 @@ from clustermi_framework._methods.stages import STAGES
 _PREFIX = "clustermi-"
 # The packages with these names would hide our own.
 _OURS = ("framework", "plugins")
+# Not a stage, but the second way to write a clusterer.
+_MODEL = "model-clusterer"
 
 
 def method_name(name: str) -> str:
@@ -28,15 +31,15 @@ def method_name(name: str) -> str:
 def scaffold(name: str, folder: Path, stage: str) -> list[Path]:
     """Write the package into `folder`, and return its files. Nothing is ever overwritten."""
     method = method_name(name)
-    if stage not in STAGES:
-        raise InputError(f"There is no stage called {stage!r}. {suggest(stage, STAGES)}")
+    fits_model = stage.replace("_", "-") == _MODEL
+    stage = "clusterer" if fits_model else stage_named(stage)
     if holder := registry().entries(stage).get(method):
-        raise InputError(f"The {stage} name {method!r} is taken by {holder.source}. Choose another name.")
+        raise InputError(f"The {STAGES[stage]._noun} name {method!r} is taken by {holder.source}. Choose another name.")
     words = _words(method, stage)
     templates = {
         folder / "pyproject.toml": "pyproject.toml",
         folder / "README.md": "README.md",
-        folder / "src" / words["module"] / "__init__.py": f"{stage}.py",
+        folder / "src" / words["module"] / "__init__.py": f"{_MODEL if fits_model else stage}.py",
         folder / "tests" / f"test_{words['module']}.py": "test.py",
     }
     for path in templates:
@@ -52,7 +55,9 @@ def _words(method: str, stage: str) -> dict[str, str]:
     # The base's name as a suffix keeps a method called "none" or "field" from hiding a name that the module needs.
     return {
         "name": method,
-        "stage": stage,
+        "noun": STAGES[stage]._noun,
+        "flag": "--" + stage.replace("_", "-"),
+        "k": "2-5" if stage == "choose_k" else "3",
         "hook": HOOKS[stage],
         "distribution": _PREFIX + method,
         "module": (_PREFIX + method).replace("-", "_"),

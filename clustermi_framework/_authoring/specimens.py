@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.table import Column, Kind, Table
+from clustermi_framework._base.table import Column, Kind, Table, with_values
 
 GROUPS = 3
 _ROWS, _COLUMNS, _MISSING = 60, 4, 0.15
@@ -49,6 +49,15 @@ def matrix(values: Floats, columns: Sequence[Column]) -> Floats:
     X = np.hstack(blocks)
     spread = np.nanstd(X, axis=0)
     return np.ascontiguousarray((X - np.nanmean(X, axis=0)) / np.where(spread > 0, spread, 1))
+
+
+def standardised(table: Table) -> Table:
+    """The table as a model gets it."""
+    values = table.values.copy()
+    for j, column in enumerate(table.columns):
+        if column.kind == "numeric":
+            values[:, [j]] = matrix(values[:, [j]], [column])
+    return with_values(table, values)
 
 
 def sample_counts(n: int) -> Integers:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from clustermi_framework._authoring.stage_names import stage_named
 from clustermi_framework._base.errors import InputError, suggest
 from clustermi_framework._cli.shared import say, say_json, say_table, warn
 from clustermi_framework._methods.method import Method
@@ -24,6 +25,10 @@ _DECLARATIONS = (
     "takes_missing",
     "classifier",
     "encoding",
+    "defers_to_model",
+    "needs_resampling",
+    "needs_likelihood",
+    "judges_one",
     "releases_gil",
     "alternative",
 )
@@ -33,9 +38,8 @@ _VARIES = "depends on the options"
 
 def entries(stage: str | None) -> list[Entry]:
     """The usable methods of one stage, or of all."""
-    if stage is not None and stage not in STAGES:
-        raise InputError(f"There is no stage called {stage!r}. {suggest(stage, STAGES)}")
-    return [entry for at in STAGES if stage in (at, None) for entry in registry().entries(at).values()]
+    stages = list(STAGES) if stage is None else [stage_named(stage)]
+    return [entry for at in stages for entry in registry().entries(at).values()]
 
 
 def named(name: str, stage: str | None) -> list[Entry]:
@@ -44,7 +48,8 @@ def named(name: str, stage: str | None) -> list[Entry]:
     found = [entry for entry in known if entry.cls.name == name]
     if not found:
         hint = suggest(name, dict.fromkeys(entry.cls.name for entry in known))
-        missing = f"There is no {stage or 'method'} called {name!r}. {hint} A method in a file needs --plugin FILE.py."
+        noun = STAGES[stage_named(stage)]._noun if stage else "method"
+        missing = f"There is no {noun} called {name!r}. {hint} A method in a file needs --plugin FILE.py."
         raise InputError(" ".join([missing, *registry().problems]))
     return found
 
@@ -119,6 +124,8 @@ def _type(annotation: Any, constraints: list[Any]) -> str:
         text = " | ".join(_type(argument, []) for argument in arguments)
     elif origin in (list, tuple) and arguments:
         text = f"list of {_type(arguments[0], [])}"
+    elif origin is dict and arguments:
+        text = f"mapping to {_type(arguments[1], [])}"
     elif isinstance(annotation, type) and issubclass(annotation, Enum):
         text = " | ".join(_text(member.value) for member in annotation)
     else:

@@ -90,5 +90,7 @@ def _print(title: str, results: list[CheckResult], in_full: bool) -> None:
     for result in results:
         if not result.passed:
             say(f"  FAIL  {result.name}: {result.detail}")
+        elif result.detail:
+            say(f"  note  {result.name}: {result.detail}")
         elif in_full:
             say(f"  ok    {result.name}")

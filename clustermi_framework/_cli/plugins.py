@@ -10,7 +10,7 @@ from clustermi_framework._cli.shared import command, say
 
 app = typer.Typer(help="Find, document, verify and scaffold methods.", no_args_is_help=True)
 
-_STAGES = "imputer, clusterer, classifier, consensus or instability"
+_STAGES = "imputer, prepare, clusterer, classifier, consensus, instability or choose_k"
 Stage = Annotated[str | None, typer.Option("--stage", metavar="STAGE", help=f"Only this stage: {_STAGES}.")]
 
 
@@ -65,7 +65,9 @@ def check(
 @app.command()
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The method's name, such as my-method.")],
-    stage: Annotated[str, typer.Option("--stage", metavar="STAGE", help=f"One of {_STAGES}.")] = "clusterer",
+    stage: Annotated[
+        str, typer.Option("--stage", metavar="STAGE", help=f"One of {_STAGES}; or model-clusterer.")
+    ] = "clusterer",
     out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Its folder; by default, NAME.")] = None,
     debug: o.Debug = False,
 ) -> None:

@@ -25,6 +25,8 @@ OPTIONS = {
         "params": {"sample_posterior": True, "max_iter": 2},
     },
     ("clusterer", "sklearn"): {"estimator": "sklearn.cluster.Birch"},
+    ("prepare", "sklearn"): {"estimator": "sklearn.preprocessing.RobustScaler"},
+    ("prepare", "chain"): {"steps": ["merge-rare", "unskew", "pca"]},
 }
 
 
@@ -37,7 +39,7 @@ def test_every_built_in_passes(stage, name, tmp_path):
         frame.to_csv(options["path"][0], index=False)
     results = check_results(resolve(STAGES[stage], {"name": name, **options}), table)
     assert len(results) >= 6
-    assert [result for result in results if not result.passed] == []
+    assert [result for result in results if result.detail or not result.passed] == []
 
 
 def hot_deck(table, rng):

@@ -1,3 +1,5 @@
+import json
+import re
 import runpy
 import sys
 
@@ -10,15 +12,16 @@ from plugin_support import clustermi, in_new_process, install_project, reload_pl
 from support import DATA
 
 
-@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("stage", [*STAGES, "model-clusterer"])
 def test_the_package_passes_its_test_and_runs(stage, tmp_path, monkeypatch):
     *_, test = scaffold(f"Clustermi_New_{stage}", tmp_path / "project", stage)
     reload_plugins(monkeypatch, *install_project(tmp_path / "site", tmp_path / "project"))
     runpy.run_path(str(test))["test_keeps_its_contract"]()
-    quick = ["--k", 3, "--m", 2, "--set", "instability.pairs=2", "--jobs", 1, "--no-report", "--out", tmp_path / "out"]
-    done = clustermi("run", DATA / "penguins.csv", f"--{stage}", f"new-{stage}", *quick)
+    *_, command = re.findall("^clustermi run TABLE.csv (.*)", (tmp_path / "project" / "README.md").read_text(), re.M)
+    quick = ["--m", 2, "--set", "instability.pairs=2", "--jobs", 1, "--no-report", "--out", tmp_path / "out"]
+    done = clustermi("run", DATA / "penguins.csv", *command.split(), *quick)
     assert done.exit_code == 0, done.stderr
-    assert f"name: new-{stage}" in (tmp_path / "out" / "spec.yaml").read_text()
+    assert f"new-{stage}".replace("_", "-") in (tmp_path / "out" / "spec.yaml").read_text()
 
 
 def test_pytest_passes_in_the_folder_before_any_install(tmp_path):
@@ -46,3 +49,14 @@ def test_nothing_is_overwritten_or_half_written(tmp_path):
 def test_bad_requests_are_refused(name, stage, message, tmp_path):
     with pytest.raises(InputError, match=message):
         scaffold(name, tmp_path, stage)
+
+
+@pytest.mark.parametrize(
+    ("written", "base"),
+    [("preparer", "Preparer"), ("k-rule", "KRule"), ("k_rule", "KRule"), ("choose-k", "KRule")],
+)
+def test_a_stage_goes_by_other_names_too(written, base, tmp_path):
+    source = scaffold("mine", tmp_path, written)[2].read_text()
+    assert f"class Mine{base}({base})" in source
+    listed = clustermi("plugins", "list", "--stage", written, "--json").stdout
+    assert {STAGES[row["stage"]].__name__ for row in json.loads(listed)} == {base}
