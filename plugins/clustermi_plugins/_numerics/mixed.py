@@ -14,7 +14,7 @@ def has_indicators(column: Column) -> bool:
 def owners_of(columns: Sequence[Column]) -> Integers:
     """For each column of the matrix, the position of the table's column that it comes from."""
     widths = [len(column.levels) if has_indicators(column) else 1 for column in columns]
-    return np.repeat(np.arange(len(columns)), widths)
+    return np.repeat(np.arange(len(columns)), np.array(widths, dtype=np.intp))
 
 
 def as_numbers(values: Floats, columns: Sequence[Column]) -> Floats:
@@ -53,8 +53,8 @@ class Standardiser:
         counts = np.count_nonzero(observed, axis=0)
         self._centre = X.sum(axis=0, where=observed) / np.maximum(counts, 1)
         squares = np.square(X - self._centre).sum(axis=0, where=observed)
-        is_scaled = np.array([column.kind in scaled for column in columns])[self.owners]
-        is_indicator = np.array([has_indicators(column) for column in columns])[self.owners]
+        is_scaled = np.array([column.kind in scaled for column in columns], dtype=bool)[self.owners]
+        is_indicator = np.array([has_indicators(column) for column in columns], dtype=bool)[self.owners]
         spread = np.where(is_scaled, np.sqrt(squares / np.maximum(counts - 1, 1)), 1 / self._unit)
         spread[is_indicator] = np.sqrt(self._centre[is_indicator])
         self._factor = np.divide(1, spread, out=np.zeros(len(spread)), where=high > low)

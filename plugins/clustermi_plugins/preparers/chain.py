@@ -31,7 +31,7 @@ class Chain(Preparer):
 
     @property
     def citation(self) -> str:  # type: ignore[override]
-        return "; ".join(dict.fromkeys(step.citation for step in self.steps if step.citation))
+        return " ".join(dict.fromkeys(step.citation for step in self.steps if step.citation))
 
     def check(self, table: Table, k: int) -> None:
         for step in self.steps[:-1]:

@@ -3,8 +3,6 @@
 1. Set a column's wild cells aside, and leave the column alone unless the rest are skewed.
 2. Among shifted logarithms, and no change, take what makes it likeliest as up to three Gaussian groups of equal spread.
 3. Take a value beyond the short tail for the last observed one, so that every value has a logarithm.
-
-Box and Cox (1964), An analysis of transformations, Journal of the Royal Statistical Society B 26.
 """
 
 from collections.abc import Callable
@@ -22,7 +20,10 @@ class Unskew(Preparer):
     """Put the skewed numeric columns on a logarithmic scale."""
 
     name = "unskew"
-    citation = "Box and Cox (1964)"
+    citation = (
+        "Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. "
+        "Journal of the Royal Statistical Society B 26, 211-252."
+    )
     takes_missing = True
     releases_gil = True
 
