@@ -18,6 +18,7 @@ from clustermi_framework._report import (
     column_section,
     comparison_figures,
     imputation_figures,
+    outcome_figures,
     study_figures,
 )
 from clustermi_framework._statistics.digest import Digest
@@ -40,6 +41,7 @@ __all__ = [
     "factor_map",
     "instability",
     "missing_pattern",
+    "outcome",
     "overimputation",
     "profiles",
     "ranking",
@@ -88,6 +90,15 @@ def truth(result: "Result") -> Figure:
     digest = _digest(result)
     _require(digest.against_truth is not None, "the run has no known groups. Name their column in data.truth")
     return cluster_figures.truth(digest)
+
+
+def outcome(result: "Result", name: str | None = None) -> Figure:
+    """An outcome's means, shares or survival curves by cluster; by default, the first outcome's."""
+    findings = {found["outcome"]: found for found in _digest(result).analysis.outcomes}
+    _require(bool(findings), "the run has no outcomes. List them under outcomes")
+    if name is not None and name not in findings:
+        raise InputError(f"The run has no outcome {name!r}. {suggest(name, findings)}")
+    return outcome_figures.outcome(findings[name or next(iter(findings))])
 
 
 def instability(result: "Result") -> Figure:

@@ -15,6 +15,7 @@ from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.validation import validated
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import predict_job, save_job
+from clustermi_framework._outcomes.tables import contrast_table, curve_table, estimate_table, overall_table
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment
@@ -121,6 +122,26 @@ class Result:
     def checks(self) -> dict[str, Any]:
         """The findings of the checks that the spec asked for, as in result.json."""
         return dict(self._analysis.checks)
+
+    @property
+    def outcomes(self) -> pd.DataFrame:
+        """The rows of outcomes.csv: each outcome's mean, shares or survival in each cluster."""
+        return pd.DataFrame(estimate_table(self._analysis.outcomes))
+
+    @property
+    def contrasts(self) -> pd.DataFrame:
+        """The rows of contrasts.csv: each other cluster against cluster 0."""
+        return pd.DataFrame(contrast_table(self._analysis.outcomes))
+
+    @property
+    def outcome_tests(self) -> pd.DataFrame:
+        """For each outcome: its rows, its overall test, and how well the clusters and the columns predict it."""
+        return pd.DataFrame(overall_table(self._analysis.outcomes))
+
+    @property
+    def survival(self) -> pd.DataFrame:
+        """The rows of survival.csv: each cluster's curve, for each time to an event."""
+        return pd.DataFrame(curve_table(self._analysis.outcomes))
 
     @property
     def warnings(self) -> list[str]:

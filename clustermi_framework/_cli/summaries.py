@@ -6,6 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._cli.comparing import say_comparison
+from clustermi_framework._cli.outcomes import say_outcomes
 from clustermi_framework._cli.shared import say, say_json, say_table, warn
 from clustermi_framework._results.overview import in_words
 
@@ -25,6 +26,7 @@ def present(summary: Summary, out: Path | None, as_json: bool) -> None:
         say_data(summary["data"])
         say()
     _PRINTERS[summary["kind"]](summary)
+    say_outcomes(summary.get("outcomes", ()))
     say()
     for name, finding in summary.get("checks", {}).items():
         if name != "groups":

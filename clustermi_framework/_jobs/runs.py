@@ -13,7 +13,8 @@ from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.validation import validated
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.fingerprints import versions
-from clustermi_framework._jobs.context import Context, dataset_for, files_read_by, workplace
+from clustermi_framework._jobs.context import Context, files_read_by, workplace
+from clustermi_framework._jobs.outcomes import comparing_outcomes, dataset_and_outcomes
 from clustermi_framework._jobs.reports import draw
 from clustermi_framework._jobs.whole_run import adapted_to, analyse
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
@@ -29,6 +30,7 @@ from clustermi_framework._spec.run import RunSpec, candidates, settled
 from clustermi_framework._spec.text import dump_yaml
 from clustermi_framework._storage.imputations import IMPUTATIONS, write_long
 from clustermi_framework._storage.manifest import write_json
+from clustermi_framework._storage.outcome_files import outcome_files
 from clustermi_framework._storage.run_folder import RUN_FILES, header, write_assignment, write_run
 from clustermi_framework._storage.single_file import drafted
 
@@ -37,16 +39,17 @@ LABEL_FILES = ("labels.csv", "memberships.csv", "result.json")
 
 def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analysis, RunSpec]:
     """The finished run, and its spec with every default and the seed filled in."""
-    dataset = dataset_for(spec.data, data)
-    with workplace(context, RUN_FILES, [spec]) as place:
+    dataset, observed = dataset_and_outcomes(spec, data)
+    with workplace(context, RUN_FILES + outcome_files(spec.outcomes), [spec]) as place:
         spec = settled(spec, place.spare_seed)
         analysis, spec = analyse(dataset, spec, place.runner)
+        analysis = comparing_outcomes(analysis, observed)
         place.publish(partial(write_run, analysis), partial(draw, analysis))
     return analysis, spec
 
 
 def save_job(analysis: Analysis, context: Context) -> None:
-    with workplace(context, RUN_FILES) as place:
+    with workplace(context, RUN_FILES + outcome_files(analysis.outcomes)) as place:
         place.publish(partial(write_run, analysis), partial(draw, analysis))
 
 
@@ -57,7 +60,8 @@ def impute_job(
 
     They are the imputations that a run of the same spec and seed clusters.
     """
-    dataset, ks = dataset_for(spec.data, data), candidates(spec)
+    dataset, _ = dataset_and_outcomes(spec, data)
+    ks = candidates(spec)
     if spec.imputer.leaves_missing:
         raise InputError(f"imputer: {spec.imputer.name!r} imputes nothing. Choose another, such as jm-dp.")
     if spec.imputer.depends_on_k and len(ks) > 1:

@@ -6,6 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
+from clustermi_framework._report.outcome_methods import outcome_methods
 from clustermi_framework._report.page import Listing, Part, Section
 from clustermi_framework._report.wording import decimal, named, percent, series
 from clustermi_framework._spec.run import name_of_rule
@@ -39,6 +40,7 @@ class _Paragraph:
             self._choice,
             self._instability,
             self._description,
+            lambda: outcome_methods(self.analysis.outcomes, self._cite),
             self._software,
         )
         return " ".join(sentence for step in steps for sentence in step())

@@ -29,6 +29,7 @@ class Analysis:
     `criteria` are the numbers that the rule for k saw, and `defensible_k` starts with the chosen k. `reasons` are the
     methods' own sentences, by stage, on what they chose. `clusterer_options` are those that the clusterer settled
     for the chosen k. `selected` is, for each clustered column, the share of the imputations that used it.
+    `outcomes` holds what was found about each outcome, as JSON values.
     """
 
     dataset: Dataset
@@ -55,6 +56,7 @@ class Analysis:
     reasons: Mapping[str, Sequence[str]] = field(default_factory=dict)
     clusterer_options: Mapping[str, Any] = field(default_factory=dict)
     selected: Floats | None = None
+    outcomes: Sequence[Mapping[str, Any]] = ()
 
     @property
     def verdict(self) -> str | None:

@@ -35,6 +35,7 @@ from clustermi_framework._methods.stages import (
     Preparer,
 )
 from clustermi_framework._spec.data import DataSpec
+from clustermi_framework._spec.outcomes import Covariates, Outcomes, excluding_outcomes
 from clustermi_framework._spec.presets import filled_in
 from clustermi_framework._spec.text import read_mapping
 
@@ -158,6 +159,10 @@ class RunSpec(Section):
     """Measures how far the partitions move."""
     checks: Checks = Field(default_factory=Checks)
     """Checks that cost extra runs."""
+    outcomes: Outcomes = ()
+    """Columns, or mappings such as {time: days, event: died}, to compare between the clusters. Never clustered on."""
+    adjust_for: Covariates = ()
+    """Columns to adjust those comparisons for. Each keeps the use that `data` gives it."""
 
     @model_validator(mode="before")
     @classmethod
@@ -173,6 +178,11 @@ class RunSpec(Section):
         if candidates(self)[0] == 1 and not (self.checks.groups or k_rule_of(self).judges_one):
             remedy = "To ask whether there is only one, use --auto, or a rule such as --choose-k gap."
             raise Faults([("k", f"The number of clusters must be at least 2, not 1. {remedy}")])
+        return self
+
+    @model_validator(mode="after")
+    def _outcomes_are_excluded(self) -> Self:
+        object.__setattr__(self, "data", excluding_outcomes(self.data, self.outcomes, self.adjust_for))
         return self
 
     @field_validator("version", mode="before")

@@ -22,6 +22,7 @@ from clustermi_framework._storage.atomic import finish_merge
 from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.manifest import FORMAT_VERSION, REPORT_FILES, damaged, open_result, write_json
 from clustermi_framework._storage.migrations import current_settings, current_summary
+from clustermi_framework._storage.outcome_files import curves_of, stored_outcomes, without_curves, write_outcomes
 
 RUN_FILES = (
     "labels.csv",
@@ -77,6 +78,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "reasons": dict(analysis.reasons),
         "clusterer_options": dict(analysis.clusterer_options),
         "checks": dict(analysis.checks),
+        "outcomes": without_curves(analysis.outcomes),
         "warnings": list(analysis.warnings),
         "notes": list(analysis.notes),
         "timings": dict(analysis.timings),
@@ -97,6 +99,7 @@ def write_run(analysis: Analysis, folder: Path) -> None:
     by_k = {f"k{k}": labels for k, labels in analysis.labels_by_k.items()}
     write_assignment(assignment, folder)
     write_csv(folder / "columns.csv", analysis.columns)
+    write_outcomes(analysis.outcomes, folder)
     write_csv(folder / "labels_by_k.csv", with_ids(by_k, dataset.id_name, dataset.ids, len(assignment.labels)))
     write_csv(folder / "partitions.csv", {f"m{i}": labels for i, labels in enumerate(analysis.partitions, 1)})
     write_json(folder / "result.json", summary(analysis))
@@ -107,6 +110,7 @@ def write_run(analysis: Analysis, folder: Path) -> None:
         "id_name": dataset.id_name,
         "ids": dataset.ids,
         "encoding": analysis.encoding,
+        "curves": curves_of(analysis.outcomes),
         "traces": [{key: value for key, value in vars(trace).items() if key != "values"} for trace in analysis.traces],
     }
     write_json(folder / "data.json", layout)
@@ -165,6 +169,7 @@ def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder
         ari=found.get("ari"),
         traces=[Trace(values=values, **entry) for entry, values in zip(layout["traces"], traces, strict=True)],
         selected=arrays.get("selected"),
+        outcomes=stored_outcomes(found, layout),
         **{key: found[key] for key in _PLAIN},
     )
 
