@@ -29,11 +29,14 @@ class Imputer(Method):
         Set it to False if `impute` ignores k. One imputation then serves a whole range of k.
     leaves_missing : bool
         True only for an imputer that hands the holes on to the clusterer.
+    takes_intervals : bool
+        True if it imputes each cell of `table.censored` inside its interval. Others are refused such a table.
     """
 
     _stage = _noun = "imputer"
     depends_on_k: ClassVar[bool] = True
     leaves_missing: ClassVar[bool] = False
+    takes_intervals: ClassVar[bool] = False
 
     @abstractmethod
     def impute(self, table: Table, m: int, k: int, rng: Generator) -> Iterator[Floats]:
