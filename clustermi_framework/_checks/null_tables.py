@@ -52,7 +52,7 @@ def single_gaussian(table: Table, filled: Floats, rng: Generator) -> SingleGauss
     standard = _standardised(scores)
     target = standard.T @ standard
     if not discrete:
-        return SingleGaussian(table, _root(target), level_orders)
+        return SingleGaussian(table, correlation_root(target), level_orders)
     # Imputers tend to weaken the ties of discrete columns, and the null tables would then have them weakened twice.
     direct = _among_observed(standard, ~table.missing, target)
     target[discrete], target[:, discrete] = direct[discrete], direct[:, discrete]
@@ -76,13 +76,13 @@ def _calibrated(target: Floats, scores: Floats, discrete: list[int], rng: Genera
     shares = (np.arange(_CALIBRATION_ROWS) + 0.5) / _CALIBRATION_ROWS
     rising = {j: np.nanquantile(scores[:, j], shares, method="inverted_cdf") for j in discrete}
     for _ in range(_CALIBRATION_STEPS):
-        root = _root(latent)
+        root = correlation_root(latent)
         drawn = noise @ root
         for j in discrete:
             drawn[:, j] = _placed(rising[j], drawn[:, j])
         standard = _standardised(drawn)
         latent = np.clip(root.T @ root + 1.3 * (target - standard.T @ standard), -1, 1)
-    return _root(latent)
+    return correlation_root(latent)
 
 
 def _placed(rising: Floats | Integers, latent: Floats) -> Floats:
@@ -92,7 +92,7 @@ def _placed(rising: Floats | Integers, latent: Floats) -> Floats:
     return placed
 
 
-def _root(correlations: Floats) -> Floats:
+def correlation_root(correlations: Floats) -> Floats:
     """R with R'R near the correlations, with ones on its diagonal and no negative eigenvalue."""
     values, vectors = np.linalg.eigh(correlations + np.diag(1 - np.diag(correlations)))
     # The symmetric root does not depend on the signs that a linear algebra library gives the vectors.

@@ -1,0 +1,94 @@
+"""A Monte Carlo test of the signs of groups, in the observed table against its reference tables.
+
+Each sign is standardised by the reference tables, and each table is scored by its highest. The p-value is the observed
+table's rank, so it allows for there being several signs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats
+from clustermi_framework._checks.groups.observed import Observed
+from clustermi_framework._checks.groups.reference import latent_root, reference_tables
+from clustermi_framework._checks.groups.signs import FIRST, signs_of
+from clustermi_framework._execution.confinement import confined
+from clustermi_framework._execution.runner import Runner
+from clustermi_framework._execution.units import Arrays, Unit
+from clustermi_framework._pipeline.streams import Stream
+
+# Reference tables come in blocks. After each of these counts of blocks, more are drawn only if the answer is open.
+_BLOCK, _ROUNDS = 25, (2, 6, 16)
+LEVEL = 0.05
+# Two overlapping groups are the commonest case and show only on the first axis, so that sign gets most of the level.
+_HEAD_START = 1.0
+# No real cloud is exactly like its reference tables, so more rows must not make ever smaller differences count.
+_LEAST_DEVIATION = 0.03
+_BEYOND_DOUBT = 6.0
+
+
+@dataclass(frozen=True)
+class Sign:
+    """One sign: its `excess` over the mean of the reference tables, and that excess in their deviations."""
+
+    name: str
+    excess: float
+    deviations: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`rivals` of the `references` scored as high as the observed table."""
+
+    signs: tuple[Sign, ...] = ()
+    references: int = 0
+    rivals: int = 0
+
+    @property
+    def p_value(self) -> float:
+        return (self.rivals + 1) / (self.references + 1)
+
+
+def compared_with_one_group(observed: Observed, seed: int, runner: Runner) -> Comparison:
+    if not len(observed.columns):
+        return Comparison()
+    with confined():
+        root = latent_root(observed)
+    blocks: list[Arrays] = []
+    for last in _ROUNDS:
+        numbers = range(len(blocks), last + 1)
+        units = [Unit(score_block, (observed, root, at > 0), seed, (Stream.GROUPS, 1, at), ()) for at in numbers]
+        blocks += [outcome.arrays for outcome in runner.map("Looking for groups", units)]
+        comparison = ranked({name: np.concatenate([block[name] for block in blocks]) for name in sorted(blocks[0])})
+        if _is_settled(comparison):
+            break
+    return comparison
+
+
+def score_block(observed: Observed, root: Floats, reference: bool, rng: Generator) -> Arrays:
+    tables = reference_tables(observed, root, _BLOCK, rng) if reference else observed.scores[None]
+    return signs_of(tables, observed, rng)
+
+
+def ranked(signs: dict[str, Floats]) -> Comparison:
+    """Each sign has a value for the observed table, and then one for each reference table. Ties count against."""
+    if not signs:
+        return Comparison()
+    values = np.array(list(signs.values()))
+    excess = values - values[:, 1:].mean(axis=1, keepdims=True)
+    spread = values[:, 1:].std(axis=1, ddof=1)
+    head_start = np.array([_HEAD_START * (name == FIRST) for name in signs])
+    of_references = (excess[:, 1:] / np.maximum(spread, 1e-4)[:, None] + head_start[:, None]).max(axis=0)
+    deviations = excess[:, 0] / np.maximum(spread, _LEAST_DEVIATION)
+    rivals = np.count_nonzero(of_references >= (deviations + head_start).max() - 1e-3)
+    found = tuple(map(Sign, signs, excess[:, 0].tolist(), deviations.tolist()))
+    return Comparison(found, len(of_references), int(rivals))
+
+
+def _is_settled(comparison: Comparison) -> bool:
+    """Whether the count of rivals is far from what the level allows, or a sign is beyond doubt."""
+    allowed = LEVEL * comparison.references
+    if abs(comparison.rivals - allowed) >= 2.5 * np.sqrt(allowed):
+        return True
+    return comparison.rivals == 0 and max(sign.deviations for sign in comparison.signs) >= _BEYOND_DOUBT
