@@ -165,20 +165,37 @@ def _filled(data: Any, dataset: Dataset, values: Floats) -> Any:
     if not isinstance(data, pd.DataFrame):
         columns = {column.name: _decoded(values[:, j], column) for j, column in enumerate(table.columns)}
         return pd.DataFrame(columns, index=row_index(dataset))
-    frame, names = data.copy(), [str(name).strip() for name in data.columns]
+    from clustermi_framework._reading.files.frames import header_of
+    from clustermi_framework._reading.sheet import distinct_names
+
+    # Rows of a header that pandas read as cases are not the table's.
+    data = data.iloc[len(data) - len(values) :]
+    with recording():
+        frame, names = data.copy(), distinct_names(header_of(data), dataset.source)
     for j in np.flatnonzero(table.missing.any(axis=0)):
         column = table.columns[j]
-        if names.count(column.name) != 1:
+        if column.name not in names:
             raise InputError(f"The column {column.name!r} has no name of its own in the frame. Give it one.")
         position = names.index(column.name)
         if column.kind == "numeric":
-            frame.isetitem(position, values[:, j])
+            frame.isetitem(position, _numbers(values[:, j], data.iloc[:, position]))
             continue
         # A hole takes the very value of a row that has its level, which keeps the column's type.
         _, donors = np.unique(table.values[:, j], return_index=True)
         rows = np.where(table.missing[:, j], donors[values[:, j].astype(np.intp)], np.arange(len(frame)))
         frame.isetitem(position, data.iloc[rows, position].array)
     return frame
+
+
+def _numbers(cells: Floats, given: Any) -> Any:
+    """Durations were read as seconds and dates as days since 1970, and return in their own type."""
+    if given.dtype.kind == "m":
+        imputed = pd.to_timedelta(cells, unit="s")
+    elif given.dtype.kind == "M":
+        imputed = pd.to_datetime(cells, unit="D", utc=True).tz_convert(given.dt.tz)
+    else:
+        return cells
+    return given.where(given.notna(), imputed.as_unit(given.dt.unit).array).array
 
 
 def _decoded(cells: Floats, column: Column) -> Any:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -16,6 +16,7 @@ from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.limits import MAX_COLUMNS
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Kind
+from clustermi_framework._reading.entries import Declared
 
 # What the column of row names is called, which R and pandas write without a name.
 ROW_NAMES = "row"
@@ -39,6 +40,7 @@ class Cells:
     labels: Mapping[float | str, str] = field(default_factory=dict)
     dates: bool = False
     label: str = ""
+    declared: Declared = field(default_factory=Declared)
 
     def by_row(self, by_entry: NDArray[Any]) -> NDArray[Any]:
         """Spread one value for each entry over the rows."""
@@ -113,6 +115,17 @@ def coded_cells(name: str, values: Sequence[Any]) -> Cells:
     coder = Coder()
     codes = coder(values)
     return Cells(name, coder.entries, codes)
+
+
+def rows_of(sheet: Sheet, rows: Integers) -> Sheet:
+    """The sheet with these rows alone."""
+    columns = []
+    for cells in sheet.columns:
+        used, codes = (rows, None) if cells.codes is None else np.unique(cells.codes[rows], return_inverse=True)
+        columns.append(replace(cells, entries=cells.entries[used], codes=codes))
+    lines = None if sheet.lines is None else sheet.lines[rows]
+    index = None if sheet.index is None else sheet.index[rows]
+    return replace(sheet, columns=columns, n=len(rows), lines=lines, index=index)
 
 
 def objects(items: Iterable[Any]) -> NDArray[Any]:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from clustermi_framework._base.decoding import encoding_of
@@ -13,8 +13,8 @@ from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.layout.body import sheet_from_rows
 from clustermi_framework._reading.layout.header import Row
 from clustermi_framework._reading.numbers import is_missing, is_number
+from clustermi_framework._reading.request import Request
 from clustermi_framework._reading.sheet import Sheet
-from clustermi_framework._spec.data import DataSpec
 
 # In order of preference: a comma or a space often stands in a cell, and a tab never does.
 _DELIMITERS = "\t;|, "
@@ -23,10 +23,11 @@ _SAMPLE_FIELDS = 12
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n?', re.IGNORECASE)
 
 
-def read_delimited(data: bytes, source: str, spec: DataSpec, expected: Collection[str]) -> Sheet:
-    """The table in a text file. `expected` names some of its columns."""
+def read_delimited(data: bytes, request: Request) -> Sheet:
+    """The table in a text file."""
+    source, spec = request.source, request.spec
     data = data.removesuffix(b"\x1a")
-    encoding = encoding_of(data, source, spec.encoding, expected)
+    encoding = encoding_of(data, source, spec.encoding, request.expected)
     text = _Text(data, encoding)
     start = "".join(islice(text.lines(), _SAMPLE_ROWS))
     if len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 50 or re.match(
@@ -35,7 +36,7 @@ def read_delimited(data: bytes, source: str, spec: DataSpec, expected: Collectio
         raise InputError(f"{source} is not a table in a format that can be read. Save it as CSV or xlsx.")
     delimiter = spec.delimiter or text.declared or _sniffed(text, source)
     dialect = {"encoding": encoding.removesuffix("-sig"), "delimiter": delimiter}
-    return sheet_from_rows(_rows(text, delimiter, source), source, spec, expected, dialect)
+    return sheet_from_rows(_rows(text, delimiter, source), request, dialect)
 
 
 class _Text:

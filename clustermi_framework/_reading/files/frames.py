@@ -1,5 +1,6 @@
 """Arrays, lists of rows, and pandas and polars frames as Sheets."""
 
+import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.table import Kind
+from clustermi_framework._reading.entries import Typed
 from clustermi_framework._reading.sheet import Cells, Sheet, coded_cells, distinct_names, objects
 
 _SOURCE = "the data"
@@ -30,16 +32,21 @@ def sheet_from(data: Any) -> Sheet:
         return sheet_from_pandas(data, _SOURCE)
     array = _as_array(data)
     names = distinct_names((f"x{j}" for j in range(array.shape[1])), _SOURCE)
-    return Sheet(list(map(_from_array, names, array.T)), len(array), _SOURCE, bare=True)
+    return Sheet(list(map(cells_from_array, names, array.T)), len(array), _SOURCE, bare=True)
 
 
 def sheet_from_pandas(frame: Any, source: str) -> Sheet:
     """A pandas frame. One made from an array, whose columns are only numbered, counts as that array."""
-    header = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
+    header = header_of(frame)
     bare = frame.columns.dtype.kind == "i" and list(frame.columns) == list(range(len(header)))
     names = distinct_names(header, source)
     columns = [_from_pandas(name, series) for name, (_, series) in zip(names, frame.items(), strict=True)]
     return Sheet(columns, len(frame), source, bare=bare, index=frame.index)
+
+
+def header_of(frame: Any) -> list[str]:
+    """The names of a pandas frame's columns as texts. The levels of a MultiIndex are joined by spaces."""
+    return [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
 
 
 def entry_of(value: Any) -> str | float:
@@ -48,13 +55,27 @@ def entry_of(value: Any) -> str | float:
         return str(value)
     if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return ""
-    if isinstance(value, bool | np.bool_ | np.timedelta64):
-        return str(value)
+    if isinstance(value, bool | np.bool_):
+        return Typed(bool(value))
+    if isinstance(value, dt.date | dt.time | dt.timedelta):
+        return Typed(value)
+    if isinstance(value, np.timedelta64 | np.datetime64):
+        return "" if np.isnat(value) else Typed(value.astype(f"{value.dtype.kind}8[us]").item(), text=str(value))
+    if type(value).__name__ == "Period":
+        return Typed(value.start_time, text=str(value))
     if isinstance(value, Integral):
         return int(value) if abs(int(value)) < 1e308 else math.inf
     if isinstance(value, Real | Decimal):
         return "" if value != value else float(value)
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+def with_typed_decimals(cells: Cells) -> Cells:
+    """Single-precision numbers as the decimals that were typed: 14.23, and not 14.229999542."""
+    if cells.entries.dtype != np.float32:
+        return cells
+    distinct, positions = np.unique(cells.entries, return_inverse=True)
+    return replace(cells, entries=distinct.astype(str).astype(np.float64)[positions])
 
 
 def _as_array(data: Any) -> NDArray[Any]:
@@ -76,7 +97,8 @@ def _as_array(data: Any) -> NDArray[Any]:
     return array
 
 
-def _from_array(name: str, values: NDArray[Any]) -> Cells:
+def cells_from_array(name: str, values: NDArray[Any]) -> Cells:
+    """A column of any type."""
     if values.dtype.kind == "c":
         raise InputError(f"Complex data not supported: column {name!r} holds complex numbers. Give real ones.")
     if values.dtype.kind in "iuf":
@@ -91,9 +113,11 @@ def _from_values(name: str, values: list[Any]) -> Cells:
 def _from_pandas(name: str, series: Any) -> Cells:
     dtype = series.dtype
     if dtype.name == "category":
-        return _from_categories(name, series.cat.categories.tolist(), series.cat.codes.to_numpy(), bool(dtype.ordered))
+        return cells_from_categories(
+            name, series.cat.categories.tolist(), series.cat.codes.to_numpy(), bool(dtype.ordered)
+        )
     if isinstance(dtype, np.dtype) and dtype.kind in "iufc":
-        return _from_array(name, series.to_numpy())
+        return cells_from_array(name, series.to_numpy())
     if dtype.kind == "f":
         return Cells(name, series.to_numpy(dtype=getattr(dtype, "numpy_dtype", np.float64), na_value=np.nan))
     dates = dtype.kind in "mM" or dtype.name.startswith("period")
@@ -101,7 +125,7 @@ def _from_pandas(name: str, series: Any) -> Cells:
         codes, distinct = series.factorize()
     except (TypeError, NotImplementedError):  # cells that are lists or mappings
         return _from_values(name, series.tolist())
-    return replace(_from_categories(name, distinct.tolist(), codes, False), kind=None, dates=dates)
+    return replace(cells_from_categories(name, distinct.tolist(), codes, False), kind=None, dates=dates)
 
 
 def _from_polars(name: str, series: Any) -> Cells:
@@ -110,12 +134,12 @@ def _from_polars(name: str, series: Any) -> Cells:
         return Cells(name, series.to_numpy())
     if family == "Enum":
         codes = series.to_physical().cast(int).fill_null(-1).to_numpy()
-        return _from_categories(name, dtype.categories.to_list(), codes, True)
+        return cells_from_categories(name, dtype.categories.to_list(), codes, True)
     kind: Kind | None = "categorical" if family == "Categorical" else None
     return replace(_from_values(name, series.to_list()), kind=kind, dates=dtype.is_temporal())
 
 
-def _from_categories(name: str, categories: list[Any], codes: NDArray[Any], ordered: bool) -> Cells:
+def cells_from_categories(name: str, categories: list[Any], codes: NDArray[Any], ordered: bool) -> Cells:
     """Codes from 0, with -1 for a missing cell."""
     used, positions = np.unique(codes, return_inverse=True)
     entries = objects("" if code < 0 else entry_of(categories[code]) for code in used.tolist())

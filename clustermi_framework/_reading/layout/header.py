@@ -1,12 +1,14 @@
 """Finding the row of column names, below any title, or that there is none."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.records import record_warning
+from clustermi_framework._reading.layout.header_rows import declared_codes
+from clustermi_framework._reading.layout.spanning import completes_names
 from clustermi_framework._reading.numbers import is_gap, is_missing, is_number, is_quantity, number
 from clustermi_framework._reading.sheet import text_of, tidy
 from clustermi_framework._spec.data import DataSpec
@@ -25,11 +27,13 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
         if head[0][0] != spec.header:
             raise InputError(f"`data.header` is {spec.header}, but that line of {source} is empty. Count from 1.")
         return 0, True
-    view = _Head(head, {code for codes in _code_lists(spec) for code in codes})
+    view = _Head(head, declared_codes(spec))
     wanted = {tidy(name) for name in expected}
     naming = [i for i, (_, cells) in enumerate(head[:_MOST_TITLES]) if wanted & set(map(tidy, map(text_of, cells)))]
     start = view.first_row()
-    start = next((i for i in naming if i >= start), start) if spec.header is not False else start
+    if spec.header is not False:
+        start = next((i for i in naming if i >= start), start)
+        start = start if start in naming else view.row_of_questions(start)
     if start:
         record_warning(
             f"{source} has a title above its table; line {listing(line for line, _ in head[:start])} was passed over. "
@@ -38,7 +42,6 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
     if spec.header is not None:
         return start, bool(spec.header)
     if start in naming or view.holds_names(start):
-        _refuse_second_header(view, start, head, source)
         return start, True
     if view.is_scale(start):
         record_warning(
@@ -51,19 +54,6 @@ def find_header(head: Sequence[Row], source: str, spec: DataSpec, expected: Coll
         "and so on. Set `data.header` to true if that line holds names, or to false to confirm."
     )
     return start, False
-
-
-def _code_lists(spec: DataSpec) -> Iterable[tuple[str, ...]]:
-    return spec.missing.values() if isinstance(spec.missing, dict) else [spec.missing]
-
-
-def _refuse_second_header(view: "_Head", start: int, head: Sequence[Row], source: str) -> None:
-    if len(head) > start + 3 and view.holds_units(start + 1):
-        line = head[start + 1][0]
-        raise InputError(
-            f"Line {line} of {source} holds text above the columns of numbers, as a row of units or a second "
-            f"header does. Add `skip: [{line}]` under `data` to ignore it, or `header: {line}` if the names are there."
-        )
 
 
 class _Head:
@@ -89,15 +79,14 @@ class _Head:
                 return i if self.worded(start) < len(self.numeric) else start
         return start
 
+    def row_of_questions(self, start: int) -> int:
+        """Questions that each span several columns leave their row as empty as a title. Its position, or `start`."""
+        above = range(max(start - 2, 0), min(start, len(self.typed) - 2))
+        return next((i for i in above if completes_names(self.typed[i], self.typed[i + 1], self.typed[i + 2 :])), start)
+
     def worded(self, i: int) -> int:
         """In how many columns of numbers a row has a word."""
         return sum(self._is_word(i, j) for j in self.numeric)
-
-    def holds_units(self, i: int) -> bool:
-        """Whether a row has no number, but texts found nowhere else above most of the columns of numbers."""
-        below = {row[j] for row in self.rows[i + 1 :] for j in self.numeric}
-        texts = [j for j in self.numeric if self.rows[i][j] and self.rows[i][j] not in below]
-        return len(texts) > max(len(self.numeric) / 2, 1) and not any(self.numbers[i][j] for j in self.numeric)
 
     def holds_names(self, i: int) -> bool:
         """Whether a row is a header, and not the first case."""

@@ -1,4 +1,4 @@
-"""Workbooks, Parquet, and the files of SPSS, Stata and SAS."""
+"""Workbooks, Parquet, and the files of SPSS, Stata, SAS and R."""
 
 import datetime
 import sys
@@ -10,8 +10,11 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
+import rdata
 
 from clustermi_framework import InputError
+from clustermi_framework._reading.files.formats import read_sheet
+from clustermi_framework._spec.data import DataSpec
 
 SURVEY = pd.DataFrame(
     {
@@ -133,9 +136,111 @@ def test_a_damaged_file_and_an_absent_library(form, library, read, tmp_path, mon
     {"xlsx": SURVEY.to_excel, "parquet": SURVEY.to_parquet, "sav": lambda to: pyreadstat.write_sav(SURVEY, to)}[form](
         path
     )
-    path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(InputError, match="damaged"):
-        read(path)
+        read(path.read_bytes()[:300])
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(InputError, match=f"pip install {library}"):
         read(path)
+
+
+WRITERS = {
+    "sav": pyreadstat.write_sav,
+    "por": pyreadstat.write_por,
+    "dta": pyreadstat.write_dta,
+    "xpt": pyreadstat.write_xport,
+}
+
+
+@pytest.mark.parametrize("form", WRITERS)
+def test_variable_labels(form, read, shown, tmp_path):
+    frame, path = SURVEY.rename(columns=str.upper), tmp_path / "table"
+    WRITERS[form](frame, path, column_labels={"AGE": "Age at entry"})
+    assert shown(read(path))["AGE"] == SURVEY["age"].tolist()
+    assert [cells.label for cells in read_sheet(path, DataSpec())[0].columns] == ["", "", "Age at entry", ""]
+
+
+@pytest.mark.parametrize(
+    ("form", "display", "number", "text"),
+    [
+        ("sav", "QYR8", 13631500800, "2014-10-01"),
+        ("sav", "MOYR8", 13631500800, "2014-10-01"),
+        ("sav", "DATETIME22.1", 13631500861, "2014-10-01 00:01:01"),
+        ("sav", "DTIME12", 90000, "1 day, 1:00:00"),
+        ("por", "EDATE10", 13631500800, "2014-10-01"),
+        ("dta", "%tdnn/dd/CCYY", 366, "1961-01-01"),
+        ("dta", "%dM_d,_CY", -1, "1959-12-31"),
+        ("dta", "%tw", 53, "1961-01-08"),
+        ("dta", "%tm", 14, "1961-03-01"),
+        ("dta", "%tq", -1, "1959-10-01"),
+        ("dta", "%th", 3, "1961-07-01"),
+        ("dta", "%ty", 2001, "2001-01-01"),
+        ("dta", "%tcnn/dd/ccYY_hh:MM", 86_460_000, "1960-01-02 00:01:00"),
+        ("dta", "%tcHH:MM", 3_660_000, "01:01:00"),
+        ("xpt", "MMYY7.", 366, "1961-01-01"),
+        ("xpt", "YEAR4.", 366, "1961-01-01"),
+        ("xpt", "DTDATE9.", 86_400, "1960-01-02 00:00:00"),
+        ("xpt", "HHMM5.", 3660, "01:01:00"),
+    ],
+)
+def test_dates_by_their_display_format(form, display, number, text, read, shown, tmp_path):
+    """The second date lies beyond the year 9999."""
+    frame = pd.DataFrame({"SEEN": [number, 9e14, np.nan], "DOSE": [1.5, 2.5, 4.0]})
+    WRITERS[form](frame, path := tmp_path / "table", variable_format={"SEEN": display})
+    dataset = read(path)
+    assert list(shown(dataset)) == ["DOSE"]
+    assert ["dates or times" in warning for warning in dataset.warnings] == [True]
+    assert read(path, id="SEEN").ids[::2] == (text, "")
+    assert shown(read(path, kinds={"SEEN": "numeric"}))["SEEN"] == [number, 9e14, None]
+
+
+@pytest.mark.parametrize("form", ["sav", "dta", "xpt"])
+@pytest.mark.parametrize(("encoding", "word"), [("latin_1", "été"), ("mac_roman", "été"), ("koi8_r", "она")])
+def test_pythons_names_for_encodings(form, encoding, word, read, shown, tmp_path):
+    WRITERS[form](pd.DataFrame({"a": ["qqq", "no"] * 3}), path := tmp_path / "table")
+    path.write_bytes(path.read_bytes().replace(b"qqq", word.encode(encoding)))
+    assert shown(read(path, encoding=encoding))["a"][:2] == [word, "no"]
+    if encoding == "latin_1":
+        guessed = read(path)
+        assert (shown(guessed)["a"][0], "data.encoding" in guessed.warnings[0]) == (word, True)
+
+
+def test_a_transport_file_of_two_tables(read, shown, tmp_path):
+    parts = []
+    for name in ("arm", "age"):
+        pyreadstat.write_xport(SURVEY[[name]], tmp_path / name, table_name=name.upper(), file_format_version=5)
+        parts.append((tmp_path / name).read_bytes())
+    both = parts[0] + parts[1][240:]
+    assert (read(both).table.values.shape, "not 'AGE'" in read(both).warnings[0]) == ((20, 1), True)
+    assert shown(read(both, sheet="AGE")) == {"age": SURVEY["age"].tolist()}
+
+
+def test_an_old_pyreadstat_is_refused(read, tmp_path, monkeypatch):
+    pyreadstat.write_sav(SURVEY, tmp_path / "table.sav")
+    monkeypatch.setattr(pyreadstat, "__version__", "1.3.5")
+    with pytest.raises(InputError, match=r"1\.3\.6 or later"):
+        read(tmp_path / "table.sav")
+
+
+def test_files_of_r(read, shown, tmp_path):
+    """frames.RData holds made-up rows, saved by R 4 from frames.R."""
+    path = Path(__file__).with_name("frames.RData")
+    dataset = read(path, sheet="trial")
+    assert dataset.ids == ("w", "x", "y", "z")
+    assert shown(dataset) == {
+        "weight": [61.5, None, 70.25, 82],
+        "visits": [12, 30, None, 7],
+        "size": ["big", "small", "mid", None],
+        "ward": [15, None, 40, 2],
+        "ill": ["True", "False", None, "True"],
+        "town": ["Zürich", "Genève", None, "Zürich"],
+        "arm": ["placebo", "drug", None, "drug"],
+    }
+    assert dataset.table.columns[3].levels == ("small", "mid", "big")
+    assert "'seen', 'at', 'wait' were set aside: each holds dates" in " ".join(dataset.warnings)
+    assert read_sheet(path, DataSpec(sheet="trial"))[0].find("weight").label == "Body weight"
+    assert shown(read(path, sheet="scores")) == {"u": [1.5, 2.5, 3.5], "v": [4.5, 5.5, 7.5]}
+    rdata.write_rds(tmp_path / "table.rds", SURVEY)
+    assert shown(read(tmp_path / "table.rds"))["age"] == SURVEY["age"].tolist()
+    rdata.write_rds(tmp_path / "table.rds", np.arange(3.0))
+    with pytest.raises(InputError, match="no data frame"):
+        read(tmp_path / "table.rds")

@@ -78,10 +78,8 @@ def test_semicolons_between_texts_and_one_decimal_comma(read, shown):
     assert shown(read("lab;site;dose\nA;x;0,25\nB;y;1,5\nA;y;2,5\n"))["dose"] == [0.25, 1.5, 2.5]
 
 
-def test_a_row_of_units_is_named_and_can_be_skipped(read, shown):
+def test_a_row_of_units_can_be_skipped_or_be_the_header(read, shown):
     text = "a,b\nkg,cm\n" + BODY
-    with pytest.raises(InputError, match=r"skip: \[2\]"):
-        read(text)
     assert shown(read(text, skip=2)) == CLEAN
     assert list(shown(read(text, header=2))) == ["kg", "cm"]
 
@@ -138,7 +136,7 @@ def test_a_short_row_is_named(read, shown):
         ("a,b\n" + BODY + "1,2,3\n", "Line 6 .* has 3 cells"),
         ('a,b,c\n1,2,x\n2,3,"y\n3,4,x\n4,5,y\n', "quote .* line 3"),
         ("é,è\nà,ù\n".encode() + b"\xe9,1\n", "Line 3 .* not valid utf-8"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "Save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged"),
         (b"PK\x03\x04" + bytes(100), "damaged"),
         (bytes(range(256)) * 4, "not a table"),
         ('[{"a": 1}, {"a": 2}]', "not a table"),
