@@ -1,0 +1,81 @@
+"""The names and labels that SPSS and Stata accept."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from clustermi_framework._base.errors import listing
+from clustermi_framework._base.records import record_warning
+from clustermi_framework._storage.exporting.variables import Variable, names_of
+
+
+class Rules(NamedTuple):
+    """A program's limits. Lengths are in bytes of UTF-8, which is never more than the program allows."""
+
+    title: str
+    forbidden: str
+    reserved: str
+    name_length: int
+    label_length: int
+    value_label_length: int
+    key: Callable[[str], str]
+
+
+SPSS = Rules("SPSS", r"[^\w.@#$]+", r"(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with", 64, 255, 120, str.casefold)
+STATA = Rules("Stata", r"\W+", r"byte|double|float|if|in|int|long|strL|str\d*|using|with", 32, 80, 32_000, str)
+
+
+def free_name(stem: str, taken: Iterable[str], length: int = 1000) -> str:
+    """The stem, or else stem_2, stem_3... whichever is not taken in any case of letters."""
+    folded = {name.casefold() for name in taken}
+    endings = (f"_{number}" if number > 1 else "" for number in count(1))
+    names = (_cut(stem, length - len(ending)).rstrip("._") + ending for ending in endings)
+    return next(name for name in names if name.casefold() not in folded)
+
+
+def with_accepted_names(variables: Sequence[Variable], rules: Rules) -> list[Variable]:
+    """The variables under names that the program accepts. One that is renamed keeps its name as its label."""
+    kept: dict[str, Variable] = {}
+    for variable in variables:
+        if _mended(variable.name, rules) == variable.name:
+            kept.setdefault(rules.key(variable.name), variable)
+    taken, renamed, result = [each.name for each in kept.values()], [], []
+    for variable in variables:
+        if variable not in kept.values():
+            name = free_name(_mended(variable.name, rules), taken, rules.name_length)
+            taken.append(name)
+            renamed.append(f"{variable.name!r} as {name}")
+            variable = replace(variable, name=name, label=variable.label or variable.name)
+        result.append(variable)
+    if renamed:
+        record_warning(f"{rules.title} does not accept some of the names, which were written: {listing(renamed, 30)}.")
+    return result
+
+
+def with_accepted_labels(variables: Sequence[Variable], rules: Rules) -> list[Variable]:
+    """The variables with their labels cut to the lengths that the program keeps."""
+    result, changed = [], []
+    for variable in variables:
+        label = _cut(variable.label, rules.label_length)
+        labels = {code: _cut(text, rules.value_label_length) for code, text in variable.labels.items()}
+        if (label, labels) != (variable.label, variable.labels):
+            changed.append(variable)
+        result.append(replace(variable, label=label, labels=labels))
+    if changed:
+        record_warning(f"Labels of column {names_of(changed)} were cut to the length that {rules.title} keeps.")
+    return result
+
+
+def _mended(name: str, rules: Rules) -> str:
+    # Python counts ² and ½ among the characters of a word, and these programs do not.
+    plain = "".join(each if each.isascii() or each.isalpha() else " " for each in name)
+    stem = re.sub(rules.forbidden, "_", plain).strip("._")
+    if not stem[:1].isalpha() or re.fullmatch(rules.reserved, stem):
+        stem = f"v_{stem}"
+    return _cut(stem, rules.name_length).rstrip("._")
+
+
+def _cut(text: str, length: int) -> str:
+    return text.encode("utf-8", "replace")[:length].decode("utf-8", "ignore")
