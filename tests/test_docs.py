@@ -62,7 +62,7 @@ def test_links(page):
         ([name for name in vars(Result) if not name.startswith("_")], ["python.md"]),
         (ClusterMI().get_params(), ["python.md"]),
         (RunSpec.model_fields, ["commands.md"]),
-        (DataSpec.model_fields, ["data.md"]),
+        (DataSpec.model_fields, ["data.md", "formats.md"]),
         (Simulation.model_fields, ["studies.md"]),
         (clustermi_plugins.__all__, METHOD_PAGES),
     ],

@@ -1,6 +1,7 @@
 """The scikit-learn estimator."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, Self
@@ -13,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 
 from clustermi_framework._api.result import Result, warn_of
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.errors import InputError
+from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.validation import Faults, validated
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job
@@ -187,6 +188,13 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _validated(self, X: Any, *, fitting: bool) -> Any:
         """A frame as it is; anything else as an array that has passed scikit-learn's checks."""
         if hasattr(X, "columns"):
+            if repeated := [name for name, count in Counter(X.columns).items() if count > 1]:
+                raise InputError(
+                    f"The column name {listing(map(repr, repeated))} is duplicated, and scikit-learn matches columns "
+                    "by name. Give each column a name of its own."
+                )
+            if fitting and len({isinstance(name, str) for name in X.columns}) > 1:
+                raise InputError("Some column names are texts and some are not. Use `X.rename(columns=str)`.")
             return validate_data(self, X, skip_check_array=True) if fitting else X
         if isinstance(X, str | os.PathLike):
             raise InputError("ClusterMI takes an array or a frame. For a file, use run({'data': PATH}).")

@@ -33,16 +33,31 @@ class Result:
 
     def __init__(self, analysis: Analysis, spec: RunSpec | None = None) -> None:
         self._analysis, self._spec = analysis, spec
+        self._folder: Path | None = None
 
     @classmethod
     def load(cls, folder: PathLike) -> Self:
         """Open a run folder. The plugins that made it are needed only for `spec` and `predict`."""
-        return cls(read_run(Path(folder).expanduser()))
+        result = cls(read_run(Path(folder).expanduser()))
+        result._folder = Path(folder).expanduser().absolute()
+        return result
 
     def save(self, folder: PathLike, *, force: bool = False, report: bool = True) -> None:
         """Write the run folder, all at once. An earlier result there is replaced only with `force`."""
         source = self._analysis.settings["data"]["path"]
         save_job(self._analysis, Context(Path(folder), force, report, inputs=(Path(source),) if source else ()))
+
+    def export(self, file: PathLike, table: Any = None, *, force: bool = False) -> None:
+        """Write the table with each row's cluster and its probability, as xlsx, sav, dta, Parquet or CSV.
+
+        `table` is the frame or array that was clustered, or the path of its file if that has moved. A table that has
+        changed is refused. It is never overwritten, and another file only with `force`.
+        """
+        from clustermi_framework._jobs.export import export_job
+
+        source = Path(table).expanduser() if isinstance(table, str | os.PathLike) else table
+        found = export_job(self._analysis, Path(file).expanduser(), source, force=force, folder=self._folder)
+        warn_of(found["warnings"])
 
     @property
     def spec(self) -> RunSpec:

@@ -14,7 +14,7 @@ from clustermi_framework._cli.flags import (
     require_file,
     run_spec_from,
 )
-from clustermi_framework._cli.shared import say, say_json, warn
+from clustermi_framework._cli.shared import say, say_json, tell, warn
 from clustermi_framework._cli.summaries import present, say_data
 from clustermi_framework._jobs.pooling import pool_job
 from clustermi_framework._jobs.reports import redraw
@@ -81,6 +81,20 @@ def predict(flags: Flags) -> None:
     with context_from(table, flags, flags["folder"] / "result.json") as context:
         *_, found = predict_job(analysis, table, context, changes["data"], seed=flags["seed"])
     present(found, context.out, flags["as_json"])
+
+
+def export(flags: Flags) -> None:
+    from clustermi_framework._jobs.export import export_job
+
+    folder = flags["folder"]
+    found = export_job(read_run(folder), flags["file"], flags["table"], force=flags["force"], folder=folder)
+    warn(found["warnings"])
+    if flags["as_json"]:
+        say_json(found)
+        return
+    for note in () if flags["quiet"] else found["notes"]:
+        tell(f"Note: {note}")
+    say(f"Wrote {found['path']}: {counted(found['rows'], 'row')}, with the columns {' and '.join(found['added'])}.")
 
 
 def report(flags: Flags) -> None:

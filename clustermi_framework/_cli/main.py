@@ -136,6 +136,16 @@ _add(
     {"seed": o.Seed, "id": o.Id, "truth": o.Truth, "assignments": o.Set, **_WRITING},
 )
 _add(
+    "export",
+    "Write the run's table, with all its columns, plus each row's cluster and its probability.",
+    {**_FOLDER, "file": _path("FILE", "The file to write: .xlsx, .sav, .dta, .parquet or .csv.")},
+    {
+        "table": Annotated[Path | None, typer.Option("--table", metavar="TABLE", help="The table, if it has moved.")],
+        "force": Annotated[bool, typer.Option("--force", help="Replace that file.")],
+        "as_json": o.Json,
+    },
+)
+_add(
     "report",
     "Draw the report again from a saved result.",
     _FOLDER,

@@ -16,8 +16,7 @@ from clustermi_framework._base.table import Column, Table
 from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of, warn_of_codes
-from clustermi_framework._reading.files.formats import read_sheet
-from clustermi_framework._reading.files.frames import sheet_from
+from clustermi_framework._reading.files.formats import as_fitted, read_sheet, sheet_in_memory
 from clustermi_framework._reading.sheet import Sheet
 from clustermi_framework._spec.data import DIALECT, DataSpec
 
@@ -40,18 +39,21 @@ def read_file(spec: DataSpec) -> Reading:
 def dataset_from(data: Any, spec: DataSpec) -> Dataset:
     """The table in an array, a list of rows, or a pandas or polars frame. Its hash is that of the coded table."""
     with recording() as records:
-        dataset = read_columns(sheet_from(data), spec, "").dataset
+        dataset = read_columns(sheet_in_memory(data, spec), spec, "").dataset
     return replace(dataset, sha256=_digest(dataset.table), warnings=tuple(records.warnings))
 
 
 def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset:
     """New rows, from a path or from memory, coded by the fitted columns. Rows are named only by `spec.id`."""
     own = spec.model_copy(update={key: DataSpec.model_fields[key].default for key in DIALECT})
+    # That every row is a case holds for any file. A longer header is looked for again, lest a case be lost.
+    own = own.model_copy(update={"header_rows": 1 if spec.header_rows == 1 else None})
     with recording() as records:
         if isinstance(source, str | os.PathLike):
             sheet, sha256 = _new_sheet(Path(source), columns, own, spec)
         else:
-            sheet, sha256 = _by_position(sheet_from(source), columns), ""
+            sheet, sha256 = _by_position(sheet_in_memory(source, own), columns), ""
+        sheet = as_fitted(sheet, columns, spec)
         parser = Parser(sheet, as_in(sheet, own), likely_decimal=spec.decimal)
         coded = columns_like(columns, parser)
         warn_of_codes({each.column.name: each.suspects for each in coded})
@@ -65,7 +67,7 @@ def _new_sheet(path: Path, columns: Sequence[Column], own: DataSpec, fitted: Dat
     if fitted.path and path.resolve() == fitted.path.resolve():
         return read_sheet(path, fitted)
     errors = []
-    for spec in (own, fitted.model_copy(update={"skip": ()}), fitted):
+    for spec in (own, fitted.model_copy(update={"skip": (), "header_rows": own.header_rows}), fitted):
         try:
             with recording() as records:
                 sheet, sha256 = read_sheet(path, spec, [column.name for column in columns])
