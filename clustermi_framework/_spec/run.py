@@ -125,7 +125,7 @@ class Imputation(Section):
 class RunSpec(Section):
     """All that decides a run's result. A method is a name, a mapping of `name` and options, or an instance."""
 
-    version: Literal[2] = 2
+    version: Annotated[Literal[2], WithJsonSchema({"enum": [1, 2]})] = 2
     """The version of the spec format. A spec of an earlier version means the same in this one."""
     preset: Literal["paper", "auto"] = "paper"
     """Fills in the keys that are left unset: the paper's pipeline, or the best answer with no choices made."""

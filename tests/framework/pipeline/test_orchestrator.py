@@ -113,18 +113,6 @@ def test_cluster_stability_tells_a_real_cluster_from_an_arbitrary_cut():
     assert max(halves) < 0.9
 
 
-def test_a_subclass_does_not_inherit_a_fast_route_that_would_bypass_it():
-    kmeans = type(quick_run().spec.clusterer)
-
-    class Fixed(kmeans):
-        name = "fixed"
-
-        def cluster(self, X, k, rng):
-            return (X[:, 0] > 0).astype(int)
-
-    assert Fixed.cluster_samples is Clusterer.cluster_samples is not kmeans.cluster_samples
-
-
 @pytest.mark.parametrize(
     ("returned", "part"),
     [

@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import asdict, replace
 
 import pandas as pd
 import pytest
@@ -34,7 +35,11 @@ def legible_texts(figure):
 
 @pytest.fixture(scope="module")
 def large():
-    return Result(large_analysis(1_000, 100, 20, names=AWKWARD_NAMES))
+    analysis = large_analysis(1_000, 100, 20, names=AWKWARD_NAMES)
+    by_k = [replace(analysis.instability, k=k, corrected=1 / k) for k in range(2, 21)]
+    criteria = [asdict(entry) | {"bic": 1e6 / entry.k, "silhouette": 0.5, "smallest": 1 / entry.k} for entry in by_k]
+    labels_by_k = {entry.k: analysis.assignment.labels % entry.k for entry in by_k}
+    return Result(replace(analysis, by_k=by_k, criteria=criteria, labels_by_k=labels_by_k))
 
 
 @pytest.mark.parametrize("name", sorted(set(figures.__all__) - OF_STUDIES - OF_CHECKS))
@@ -51,7 +56,9 @@ def test_a_cluster_has_one_colour_and_the_map_shows_every_row(large):
         )
 
 
-@pytest.mark.parametrize("name", ["truth", "missing_pattern", "convergence", "enough_imputations", *sorted(OF_CHECKS)])
+@pytest.mark.parametrize(
+    "name", ["truth", "criteria", "splits", "missing_pattern", "convergence", "enough_imputations", *sorted(OF_CHECKS)]
+)
 def test_a_figure_that_does_not_apply_says_so(name):
     X, labels = blobs()
     with pytest.raises(InputError, match="There is nothing to draw"):
