@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from clustermi_framework import Column, Table
+from clustermi_framework import Clustered, Column, Fit, ModelClusterer, Table
 from clustermi_framework._authoring.conformance import check_results
+from clustermi_framework._authoring.rule_probes import criteria_at
 from clustermi_framework._methods.hooks import HOOKS
 from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.registry import registry
@@ -72,13 +73,18 @@ def test_the_reference_names_every_hook():
     assert documented("Hooks") == set(HOOKS.values())
 
 
-@pytest.mark.parametrize("cls", [Method, *STAGES.values(), Table, Column])
+@pytest.mark.parametrize("cls", [Method, *STAGES.values(), ModelClusterer, Fit, Clustered, Table, Column])
 def test_the_reference_names_every_member_and_no_other(cls):
     assert documented("Every method" if cls is Method else cls.__name__) == members(cls)
 
 
+def test_the_reference_names_every_criterion():
+    assert documented("Criteria") == set(criteria_at(2))
+
+
 def test_the_reference_names_every_check():
     methods = [("imputer", "mean"), ("classifier", "nearest-centroid"), ("instability", "bootstrap")]
+    methods += [("prepare", "unskew"), ("clusterer", "latent-class"), ("choose_k", "total")]
     checks = {result.name for method in methods for result in check_results(registry().find(*method)())}
     rows = re.findall(r"^\| ([a-z][^|]+) \|", REFERENCE.split("\n## Testing\n")[1], re.MULTILINE)
     assert set(rows) == checks
