@@ -1,5 +1,6 @@
 """A table together with what surrounds it in the user's file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,8 @@ class Dataset:
 
     `table` holds the clustered and the auxiliary columns. `truth` has one column and `described` any number; both
     may have missing cells. `ids` are the id column's texts, or None where rows are only numbered. `index` is the
-    index of the pandas frame that the rows came from, if they did.
+    index of the pandas frame that the rows came from, if they did. `settings` are the `data` keys that
+    reading settled, such as the order of a scale; with them the same table and new rows are read in the same way.
     """
 
     table: Table
@@ -25,3 +27,4 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     index: Any = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)

@@ -12,12 +12,30 @@ import numpy as np
 import yaml
 
 from clustermi_framework._base.errors import counted, listing
-from clustermi_framework._base.table import Column, Table
+from clustermi_framework._base.table import Column
 from clustermi_framework._reading.columns.roles import Reading
 from clustermi_framework._reading.dataset import read_file
-from clustermi_framework._spec.data import DIALECT, DataSpec
+from clustermi_framework._reading.surveys.judgements import as_typed
+from clustermi_framework._spec.data import DIALECT, DataSpec, made_from
+from clustermi_framework._spec.run import SPEC_VERSION
 
-_RUN_KEYS = """\
+_PRESETS = {
+    "auto": "the best answer with no choices made; `clustermi init TABLE --set preset=paper` gives the paper's",
+    "paper": "the paper's pipeline; auto gives the best answer with no choices made",
+}
+_OUTCOMES = """\
+# outcomes: [cost, relapse, {time: days, event: died}]  # compared between the clusters, and never clustered on
+# adjust_for: [age, sex]  # what that comparison allows for
+"""
+_AUTO_KEYS = """\
+seed: 1  # if absent, one is drawn and recorded
+# The preset fills in the rest, and a run's spec.yaml shows what it chose. Keys such as these overrule it:
+# k: 3  # or candidates, as in 2-6
+# m: 50  # imputations
+# imputer: fcs-rf  # `clustermi plugins list` names the methods, and `clustermi plugins show NAME` their options
+# clusterer: kmeans
+"""
+_PAPER_KEYS = """\
 k: {k}  # or one number
 choose_k: corrected  # or total, the paper's rule
 m: 50  # imputations
@@ -38,10 +56,11 @@ _HINTS = {
     "exclude": ("[]", "columns to leave out"),
 }
 _SHOWN_LEVELS = 30
+_FEW_VALUES = 15
 _DEFAULT_K = (2, 3, 4, 5)
 
 
-def starter_spec(spec: DataSpec, folder: Path) -> str:
+def starter_spec(spec: DataSpec, folder: Path, preset: str = "paper") -> str:
     """A spec for a file in `folder` that states all that was inferred about the table, and runs as it stands."""
     found = read_file(spec)
     table = found.dataset.table
@@ -50,11 +69,13 @@ def starter_spec(spec: DataSpec, folder: Path) -> str:
         f"{counted(int(table.missing.sum()), 'missing cell')}. "
         "Check what was inferred below, then give this file to `clustermi run`."
     )
-    data = [*_file_keys(spec, found, folder), *_roles(spec, found), *_kinds(table), *_levels(spec, table)]
-    data += [*_missing(spec, found), *_options(spec)]
-    lines = [*_comment(summary), "version: 1", "data:", *(f"  {line}" for line in data)]
+    spec = spec.model_copy(update=found.dataset.settings)
+    data = [*_file_keys(spec, found, folder), *_roles(spec, found), *_reshaping(spec, found), *_kinds(spec, found)]
+    data += [*_levels(spec, found), *_missing(spec, found), *_options(spec, preset)]
+    lines = [*_comment(summary), f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
+    lines += [f"  {line}" for line in data]
     candidates = [k for k in _DEFAULT_K if k < len(table.values)] or [2]
-    return "\n".join([*lines, _RUN_KEYS.format(k=candidates)])
+    return "\n".join([*lines, _OUTCOMES + (_AUTO_KEYS if preset == "auto" else _PAPER_KEYS.format(k=candidates))])
 
 
 def _file_keys(spec: DataSpec, found: Reading, folder: Path) -> Iterator[str]:
@@ -69,7 +90,7 @@ def _file_keys(spec: DataSpec, found: Reading, folder: Path) -> Iterator[str]:
 
 
 def _roles(spec: DataSpec, found: Reading) -> Iterator[str]:
-    id_name = found.dataset.id_name
+    id_name = found.dataset.id_name or found.repeating_id
     given = spec.model_dump(mode="json") | {"id": id_name}
     if spec.columns:
         yield _entry("columns", given["columns"])
@@ -83,44 +104,92 @@ def _roles(spec: DataSpec, found: Reading) -> Iterator[str]:
             yield f"{key}: {inline_yaml(given[key]) if given[key] else nothing}  # {hint}"
 
 
-def _kinds(table: Table) -> Iterator[str]:
+def _reshaping(spec: DataSpec, found: Reading) -> Iterator[str]:
+    """The keys that few tables need appear only where they are set or offered."""
+    if spec.repeats or found.repeating_id:
+        entry = _entry("repeats", spec.repeats) if spec.repeats else "# repeats: first"
+        yield f"{entry}  # the ids repeat: first, last or mean makes one row of each, and keep leaves the rows"
+    offered = _offered(found, "checkboxes")
+    if spec.checkboxes or offered:
+        yield f"{'' if spec.checkboxes else '# '}checkboxes:  # a mark is yes, and a blank is no"
+        yield from (f"  - {inline_yaml(name)}" for name in spec.checkboxes)
+        yield from (f"#   - {inline_yaml(name)}" for name in offered)
+    lists = {name: listed.model_dump() for name, listed in spec.multiselect.items()}
+    offered = {name: listed.separator for name, listed in _offered(found, "multiselect").items()}
+    if lists or offered:
+        yield from _by_column("multiselect", lists, "each option becomes a column of yes and no", offered)
+    offered = _offered(found, "dummies")
+    if spec.dummies or offered:
+        yield from _by_column("dummies", spec.dummies, "each set becomes one categorical column", offered)
+
+
+def _offered(found: Reading, key: str) -> dict[str, Any]:
+    """What reading would put under a key, if it were sure or allowed to."""
+    offered: dict[str, Any] = {}
+    for each in (each for each in found.offered if each.key == key):
+        offered[each.name] = (*offered[each.name], *each.value) if each.name in offered else each.value
+    return offered
+
+
+def _unsettled(spec: DataSpec, found: Reading) -> set[str]:
+    """The columns whose kind follows from another key. To state it would silence the offer, or outlast the key."""
+    table = found.dataset.table
+    sizes = {column.name: len(np.unique(values)) for column, values in zip(table.columns, table.values.T, strict=True)}
+    # These stay numeric without their codes.
+    numeric = {column.name for column in table.columns if column.kind == "numeric" and sizes[column.name] > _FEW_VALUES}
+    offers = (each for each in found.offered if not (each.key == "missing" and each.name in numeric))
+    names = {*spec.checkboxes, *made_from(spec), *(name for each in offers for name in each.columns)}
+    return names - spec.kinds.keys() - spec.levels.keys()
+
+
+def _kinds(spec: DataSpec, found: Reading) -> Iterator[str]:
+    table, unsettled = found.dataset.table, _unsettled(spec, found)
     yield "kinds:  # numeric, ordinal, binary or categorical"
     for column, values in zip(table.columns, table.values.T, strict=True):
         content = f"{np.nanmin(values):g} to {np.nanmax(values):g}" if column.kind == "numeric" else _few(column)
-        yield f"  {_entry(column.name, column.kind, indent=4)}  # {content}; {np.isnan(values).sum():,} missing"
+        stated = column.name not in unsettled
+        entry = _entry(column.name, column.kind, indent=4) if stated else f"# {inline_yaml(column.name)}: {column.kind}"
+        yield f"  {entry}  # {content}; {np.isnan(values).sum():,} missing"
+    shown = {column.name for column in table.columns}
+    yield from (f"  {_entry(name, kind, indent=4)}" for name, kind in spec.kinds.items() if name not in shown)
 
 
 def _few(column: Column) -> str:
     return listing((inline_yaml(level[:40]) for level in column.levels), 6)
 
 
-def _levels(spec: DataSpec, table: Table) -> Iterator[str]:
-    stated = {column.name: column.levels for column in table.columns if column.kind == "ordinal"} | spec.levels
+def _levels(spec: DataSpec, found: Reading) -> Iterator[str]:
+    unsettled = _unsettled(spec, found)
+    columns = [column for column in found.dataset.table.columns if column.name not in unsettled]
+    stated = {column.name: column.levels for column in columns if column.kind == "ordinal"} | spec.levels
     offered = {
         column.name: column.levels
-        for column in table.columns
+        for column in columns
         if column.kind == "categorical" and column.name not in stated and len(column.levels) <= _SHOWN_LEVELS
     }
     hint = "lowest first; to order a categorical column, list its levels here and make it ordinal above"
-    return _by_column("levels", stated, hint, offered)
+    return _by_column("levels", stated, hint, _offered(found, "levels") | offered)
 
 
 def _missing(spec: DataSpec, found: Reading) -> Iterator[str]:
     hint = "further codes for a missing cell: a list such as [-99], or lists by column"
+    suspects = {name: list(map(as_typed, codes)) for name, codes in _offered(found, "missing").items()}
     if spec.missing and not isinstance(spec.missing, dict):
         yield f"{_entry('missing', spec.missing)}  # {hint}"
-        yield from (
-            f"# suspected too: {inline_yaml(name)}: {inline_yaml(codes)}" for name, codes in found.suspects.items()
-        )
+        yield from (f"# suspected too: {inline_yaml(name)}: {inline_yaml(codes)}" for name, codes in suspects.items())
         return
-    if found.suspects:
-        hint = "the codes behind a # below are suspected, and read as numbers until you take it away"
-    yield from _by_column("missing", spec.missing if isinstance(spec.missing, dict) else {}, hint, found.suspects)
+    if suspects:
+        hint = "the codes behind a # below are suspected, and read as answers until you take it away"
+    by_column = spec.missing if isinstance(spec.missing, dict) else {}
+    stated = {name: list(map(as_typed, codes)) for name, codes in by_column.items()}
+    yield from _by_column("missing", stated, hint, suspects)
 
 
-def _options(spec: DataSpec) -> Iterator[str]:
+def _options(spec: DataSpec, preset: str) -> Iterator[str]:
     yield from _by_column("weights", spec.weights, "by column, in the distance between rows", {})
     yield from _by_column("bounds", spec.bounds, "[low, high] by column, for imputed values", {})
+    if spec.interpret != (preset == "auto"):
+        yield f"{_entry('interpret', spec.interpret)}  # whether to act on clear evidence of what a column means"
 
 
 def _by_column(key: str, stated: Mapping[str, Any], hint: str, offered: Mapping[str, Any]) -> Iterator[str]:
@@ -141,6 +210,8 @@ def inline_yaml(value: Any) -> str:
     """A value on one line, with quotes round any text that is not a plain word."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(inline_yaml, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{inline_yaml(key)}: {inline_yaml(item)}' for key, item in value.items())}}}"
     plain = not isinstance(value, str) or re.fullmatch(r"(?:[^\W\d]|\.\./)[\w./-]*", value)
     written = yaml.safe_dump([value], default_style=None if plain else '"', allow_unicode=True, width=math.inf)
     return written.removeprefix("- ").strip("\n")

@@ -11,13 +11,15 @@ import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
-from clustermi_framework._base.records import record_warning, recording
+from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Column, Table
-from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns
+from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns, warn_of_codes
 from clustermi_framework._reading.columns.parsing import Parser
-from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of, warn_of_codes
+from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of
 from clustermi_framework._reading.files.formats import as_fitted, read_sheet, sheet_in_memory
 from clustermi_framework._reading.sheet import Sheet
+from clustermi_framework._reading.surveys.repeats import one_row_each
+from clustermi_framework._reading.surveys.reshaping import file_columns, reshaped
 from clustermi_framework._spec.data import DIALECT, DataSpec
 
 
@@ -33,14 +35,14 @@ def read_file(spec: DataSpec) -> Reading:
     with recording() as records:
         sheet, sha256 = read_sheet(spec.path, spec)
         found = read_columns(sheet, spec, sha256)
-    return replace(found, dataset=replace(found.dataset, warnings=tuple(records.warnings)))
+    return replace(found, dataset=_with_records(found.dataset, records))
 
 
 def dataset_from(data: Any, spec: DataSpec) -> Dataset:
     """The table in an array, a list of rows, or a pandas or polars frame. Its hash is that of the coded table."""
     with recording() as records:
         dataset = read_columns(sheet_in_memory(data, spec), spec, "").dataset
-    return replace(dataset, sha256=_digest(dataset.table), warnings=tuple(records.warnings))
+    return _with_records(replace(dataset, sha256=_digest(dataset.table)), records)
 
 
 def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset:
@@ -53,13 +55,19 @@ def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset
             sheet, sha256 = _new_sheet(Path(source), columns, own, spec)
         else:
             sheet, sha256 = _by_position(sheet_in_memory(source, own), columns), ""
-        sheet = as_fitted(sheet, columns, spec)
-        parser = Parser(sheet, as_in(sheet, own), likely_decimal=spec.decimal)
-        coded = columns_like(columns, parser)
-        warn_of_codes({each.column.name: each.suspects for each in coded})
-        table = table_of(coded, sheet.n)
+        sheet = as_fitted(sheet, file_columns(columns, spec, sheet), spec)
+        require_columns(sheet, file_columns(columns, spec, sheet))
+        own = as_in(sheet, own)
+        sheet = one_row_each(Parser(sheet, own, spec.decimal)) if sheet.n else sheet
+        parser = Parser(*reshaped(Parser(sheet, own, spec.decimal), columns), likely_decimal=spec.decimal)
+        table = table_of(columns_like(columns, parser), sheet.n)
+        warn_of_codes(columns, parser)
         dataset = assembled(parser, table, sha256 or _digest(table), spec.id, described_in(parser))
-    return replace(dataset, warnings=tuple(records.warnings))
+    return _with_records(dataset, records)
+
+
+def _with_records(dataset: Dataset, records: Records) -> Dataset:
+    return replace(dataset, warnings=tuple(records.warnings), notes=tuple(records.notes))
 
 
 def _new_sheet(path: Path, columns: Sequence[Column], own: DataSpec, fitted: DataSpec) -> tuple[Sheet, str]:
@@ -71,12 +79,11 @@ def _new_sheet(path: Path, columns: Sequence[Column], own: DataSpec, fitted: Dat
         try:
             with recording() as records:
                 sheet, sha256 = read_sheet(path, spec, [column.name for column in columns])
-                require_columns(sheet, columns)
+                require_columns(sheet, file_columns(columns, fitted, sheet))
         except InputError as error:
             errors.append(error)
         else:
-            for warning in records.warnings:
-                record_warning(warning)
+            records.pass_on()
             return sheet, sha256
     raise errors[0]
 

@@ -40,8 +40,29 @@ Weight: TypeAlias = Annotated[float, Field(gt=0, le=1e12)]
 # The keys that describe one file's layout, and say nothing of its columns' meaning.
 DIALECT = ("sheet", "encoding", "delimiter", "decimal", "thousands", "header", "header_rows", "skip", "empty_rows")
 
+# The keys that make new columns from those of the file.
+RESHAPING = ("checkboxes", "multiselect", "dummies")
+
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCLUSIVE_ROLES = ("id", "truth", "columns", "auxiliary", "exclude")
+
+
+class Multiselect(BaseModel):
+    """How a column lists the options chosen. Its separator alone may stand for it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    separator: str = Field(min_length=1)
+    """What stands between two options."""
+    options: Texts = ()
+    """The options that get a column; by default, those that occur."""
+
+
+def _as_multiselect(value: object) -> object:
+    return {"separator": value} if isinstance(value, str) else value
+
+
+_Listed: TypeAlias = Annotated[Multiselect, BeforeValidator(_as_multiselect, json_schema_input_type=Multiselect | str)]
 
 
 class DataSpec(BaseModel):
@@ -73,6 +94,14 @@ class DataSpec(BaseModel):
     """[low, high] by column, which imputed values keep to; null leaves a side open."""
     missing: Texts | dict[Text, Texts] = ()
     """Further codes for a missing cell, such as -99: a list for all columns, or lists by column."""
+    checkboxes: Texts = ()
+    """Columns in which a mark is yes and a blank is no."""
+    multiselect: dict[Text, _Listed] = {}
+    """The separator by column, for cells such as Bus;Walk. Each option becomes a column of yes and no."""
+    dummies: dict[Text, Texts] = {}
+    """Sets of 0/1 columns, each under the name of the categorical column that it stands for."""
+    repeats: Literal["first", "last", "mean", "keep"] | None = None
+    """How the rows of one id become one: by the first or last observed value, or the mean. Or `keep` them all."""
     interpret: bool = False
     """Act on clear evidence of what a column means, such as a rating scale in words, instead of only warning."""
     sheet: StrictInt | str | None = None
@@ -114,6 +143,16 @@ class DataSpec(BaseModel):
             if repeated := [level for level, count in Counter(listed).items() if count > 1]:
                 raise ValueError(f"The level {repeated[0]!r} of {name!r} is listed twice. List each level once.")
         return levels
+
+    @field_validator("dummies")
+    @classmethod
+    def _each_dummy_once(cls, dummies: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        if empty := [name for name, members in dummies.items() if not members]:
+            raise ValueError(f"The set {empty[0]!r} has no column. List its dummy columns, or remove it.")
+        counts = Counter(member for members in dummies.values() for member in members)
+        if repeated := [member for member, count in counts.items() if count > 1]:
+            raise ValueError(f"The column {repeated[0]!r} is listed twice. A dummy belongs to one set.")
+        return dummies
 
     @field_validator("bounds")
     @classmethod
@@ -164,6 +203,8 @@ class DataSpec(BaseModel):
         for name in self.levels:
             if self.kinds.get(name) == "numeric":
                 raise ValueError(f"{name!r} is numeric under `kinds` but has `levels`. Remove one of the two.")
+        if self.repeats not in (None, "keep") and not self.id:
+            raise ValueError("`repeats` combines the rows of one id. Name the column of ids as `id`.")
         roles: dict[str, str] = {}
         for key in _EXCLUSIVE_ROLES:
             for name in names_under(self, key):
@@ -178,13 +219,26 @@ def names_under(spec: DataSpec, key: str) -> tuple[str, ...]:
     value = getattr(spec, key)
     if value is None or (key == "missing" and not isinstance(value, dict)):
         return ()
+    if key == "dummies":
+        return tuple(member for members in value.values() for member in members)
     return (value,) if isinstance(value, str) else tuple(value)
 
 
 def named_columns(spec: DataSpec) -> list[tuple[str, str]]:
     """Every column that the spec names, with the key that names it."""
-    keys = (*_EXCLUSIVE_ROLES, "describe", "kinds", "levels", "weights", "bounds", "missing")
+    keys = (*_EXCLUSIVE_ROLES, "describe", "kinds", "levels", "weights", "bounds", "missing", *RESHAPING)
     return [(name, key) for key in keys for name in names_under(spec, key)]
+
+
+def option_column(name: str, option: str) -> str:
+    """The name of the column for one option of a multi-select column."""
+    return f"{name}: {option}"
+
+
+def made_from(spec: DataSpec) -> dict[str, tuple[str, ...]]:
+    """Each column that `multiselect` or `dummies` makes, with the columns of the file that it is made from."""
+    listed = spec.multiselect.items()
+    return {option_column(name, option): (name,) for name, entry in listed for option in entry.options} | spec.dummies
 
 
 def missing_codes(spec: DataSpec, name: str) -> tuple[str, ...]:

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from clustermi_framework._base.errors import InputError, listing, suggest
-from clustermi_framework._base.records import record_warning
+from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.table import Column
 from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
 from clustermi_framework._reading.columns.levels import codes_among
 from clustermi_framework._reading.columns.parsing import Parser
-from clustermi_framework._reading.columns.screening import suspected_codes
 from clustermi_framework._reading.sheet import Cells, Sheet
+from clustermi_framework._reading.surveys.messages import evidence
+from clustermi_framework._reading.surveys.no_answers import judge_no_answers
 
 
 def code_like(cells: Cells, column: Column, parser: Parser) -> tuple[Coded, str]:
     """The cells as values of a known column, and where they hold none of its levels, which leaves them missing."""
     parsed = parser(cells, column.levels)
     if column.kind == "numeric":
-        numbers = as_numbers(parsed, parser)
-        return Coded(column, cells.by_row(numbers.numbers), suspected_codes(numbers)), ""
+        return Coded(column, cells.by_row(as_numbers(parsed, parser).numbers)), ""
     codes = codes_among(parsed, column.levels)
     return Coded(column, cells.by_row(codes)), parser.sheet.where(cells, parsed.observed & np.isnan(codes))
 
@@ -40,6 +40,19 @@ def columns_like(columns: Sequence[Column], parser: Parser) -> list[Coded]:
             record_warning(f"Column {column.name!r} holds levels unseen in fitting, taken as missing: {unseen}.")
         found.append(coded)
     return found
+
+
+def warn_of_codes(columns: Sequence[Column], parser: Parser) -> None:
+    """Point out likely missing codes among the numbers of new rows. They are read as in the fit all the same."""
+    numeric = [cells for column in columns if column.kind == "numeric" and (cells := parser.sheet.find(column.name))]
+    declared = parser.spec.model_copy(update={"kinds": {cells.name: "numeric" for cells in numeric}})
+    with recording():
+        suspects = list(judge_no_answers(numeric, Parser(parser.sheet, declared, parser.likely_decimal)))
+    if suspects:
+        record_warning(
+            f"Read as a number, although it looks like a code for a missing cell: {evidence(suspects)}. "
+            "If it is a code, list it under `data.missing`."
+        )
 
 
 def described_in(parser: Parser) -> list[Coded]:

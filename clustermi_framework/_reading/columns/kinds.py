@@ -15,6 +15,7 @@ from clustermi_framework._reading.columns.levels import codes_among, found_level
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
 from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity, unit_of
 from clustermi_framework._reading.sheet import Cells, objects, text_of
+from clustermi_framework._reading.surveys.scales import has_unnamed_steps, is_labelled_scale
 
 _FEW_NUMBERS = 10
 _MANY_WORDS = 20
@@ -22,15 +23,14 @@ _MANY_WORDS = 20
 
 @dataclass(frozen=True, eq=False)
 class Coded:
-    """A column with its values by row, and the values that may be codes for a missing cell."""
+    """A column with its values by row."""
 
     column: Column
     values: Floats
-    suspects: tuple[str, ...] = ()
 
 
-def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False) -> Coded | str:
-    """The coded column, or else what makes it unusable."""
+def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False, explained: bool = False) -> Coded | str:
+    """The coded column, or else what makes it unusable. Words among its numbers may be `explained` elsewhere."""
     spec, name = parser.spec, cells.name
     levels = spec.levels.get(name, ())
     parsed = parser(cells, levels)
@@ -50,9 +50,12 @@ def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False) -> Cod
     elif declared:
         coded = _numeric(parsed) if declared == "numeric" else _with_own_levels(parsed, declared, strictly=True)
     else:
-        coded = _inferred(parsed, parser)
-    constant = isinstance(coded, Coded) and np.nanmin(coded.values) == np.nanmax(coded.values)
-    return screening.CONSTANT if constant and not may_be_constant else coded
+        coded = _inferred(parsed, parser, explained)
+    if isinstance(coded, str):
+        return coded
+    if np.nanmin(coded.values) == np.nanmax(coded.values) and not may_be_constant:
+        return screening.CONSTANT
+    return replace(coded, column=replace(coded.column, label=cells.label))
 
 
 def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
@@ -73,19 +76,20 @@ def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
     return parsed
 
 
-def _inferred(parsed: Parsed, parser: Parser) -> Coded | str:
+def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
     cells, sheet = parsed.cells, parser.sheet
     if cells.dates:
         return screening.DATES
     if _is_labelled(parsed):
-        return _with_own_levels(parsed, cells.kind or "categorical")
+        return _with_own_levels(parsed, cells.kind or ("ordinal" if has_unnamed_steps(parsed) else "categorical"))
     if cells.kind and not cells.labels:
         fault = parsed.words and cells.kind != "ordinal" and screening.fault_of_texts(parsed, sheet.n)
         return fault or _with_own_levels(parsed, cells.kind)
     if _is_text(parsed):
         if fault := screening.fault_of_texts(parsed, sheet.n):
             return fault
-        if parsed.count(parsed.worded) <= parsed.count(parsed.observed) / 2 and len(parsed.distinct) > 1:
+        mostly_numbers = parsed.count(parsed.worded) <= parsed.count(parsed.observed) / 2 and len(parsed.distinct) > 1
+        if mostly_numbers and not explained:
             record_warning(
                 f"Column {cells.name!r} was read as categorical, since among its numbers it holds "
                 f"{sheet.where(cells, parsed.worded)}. List such cells under `data.missing` if they are no answers, "
@@ -109,11 +113,10 @@ def _only_gaps(parsed: Parsed, levels: tuple[str, ...]) -> bool:
 
 
 def _from_numbers(parsed: Parsed) -> Coded:
-    numeric = _numeric(parsed)
     if len(parsed.distinct) > 2 and not _is_rating(parsed):
-        return numeric
+        return _numeric(parsed)
     unlabelled = Parsed(replace(parsed.cells, labels={}, kind=None), parsed.numbers, {})
-    return replace(_with_own_levels(unlabelled, "ordinal"), suspects=numeric.suspects)
+    return _with_own_levels(unlabelled, "ordinal")
 
 
 def _is_labelled(parsed: Parsed) -> bool:
@@ -165,13 +168,13 @@ def _is_rating(parsed: Parsed) -> bool:
 
 
 def _numeric(parsed: Parsed) -> Coded:
-    return Coded(Column(parsed.cells.name), parsed.cells.by_row(parsed.numbers), screening.suspected_codes(parsed))
+    return Coded(Column(parsed.cells.name), parsed.cells.by_row(parsed.numbers))
 
 
 def _with_own_levels(parsed: Parsed, kind: Kind, *, strictly: bool = False) -> Coded:
     cells = parsed.cells
     ordered = kind == "ordinal" and (cells.kind == "ordinal" or bool(cells.labels))
-    levels, codes = found_levels(parsed, ordered=ordered)
+    levels, codes = found_levels(parsed, ordered=ordered or is_labelled_scale(parsed))
     if kind == "ordinal" and not ordered and parsed.words and len(levels) > 2:
         raise InputError(
             f"Column {cells.name!r} is ordinal, but its texts do not show their order. "

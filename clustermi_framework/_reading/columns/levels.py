@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from clustermi_framework._base.errors import listing
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.columns.parsing import Parsed, level_key
 from clustermi_framework._reading.numbers import number
-from clustermi_framework._reading.sheet import text_of, tidy
+from clustermi_framework._reading.sheet import Cells, text_of, tidy
 
 
 def found_levels(parsed: Parsed, *, ordered: bool = False) -> tuple[tuple[str, ...], Floats]:
@@ -26,13 +26,14 @@ def found_levels(parsed: Parsed, *, ordered: bool = False) -> tuple[tuple[str, .
     positions = np.flatnonzero(parsed.observed)
     if parsed.cells.labels:
         positions = positions[np.argsort(parsed.numbers[positions], kind="stable")]
-    texts = {position: _label(parsed, position) or parsed.text(position) for position in positions.tolist()}
+    labels = distinct_labels(parsed.cells)
+    texts = {position: _label(parsed, position, labels) or parsed.text(position) for position in positions.tolist()}
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     for position, text in texts.items():
         spellings[level_key(text)][text] += int(parsed.cells.counts[position])
     _warn_of_merging(parsed.cells.name, [sorted(counts) for counts in spellings.values() if len(counts) > 1])
     _warn_of_near_twins(parsed.cells.name, spellings)
-    keys = list(spellings) if ordered and len(spellings) > 2 else sorted(spellings, key=_naturally)
+    keys = list(spellings) if ordered and len(spellings) > 2 else sorted(spellings, key=naturally)
     code_of = {key: code for code, key in enumerate(keys)}
     codes = np.full(len(parsed.numbers), np.nan)
     codes[positions] = [code_of[level_key(text)] for text in texts.values()]
@@ -45,9 +46,11 @@ def codes_among(parsed: Parsed, levels: Sequence[str]) -> Floats:
     exact = {tidy(level): code for code, level in backwards}
     loose = {level_key(level): code for code, level in backwards}
     by_number = {number(level): code for code, level in backwards}
+    labellings = (distinct_labels(parsed.cells), parsed.cells.labels)
 
     def code_of(position: int) -> float:
-        for text in filter(None, (_label(parsed, position), parsed.text(position))):
+        labels = (_label(parsed, position, labelling) for labelling in labellings)
+        for text in filter(None, (*labels, parsed.text(position))):
             if (code := exact.get(text, loose.get(level_key(text)))) is not None:
                 return code
         return by_number.get(parsed.numbers[position], math.nan)
@@ -62,12 +65,26 @@ def codes_among(parsed: Parsed, levels: Sequence[str]) -> Floats:
     return codes
 
 
-def _label(parsed: Parsed, position: int) -> str | None:
-    labels = parsed.cells.labels
+def distinct_labels(cells: Cells) -> Mapping[float | str, str]:
+    """The value labels, with the code added where several share one, as the unnamed steps of a scale share "-"."""
+    counts = Counter(map(level_key, cells.labels.values()))
+    return {
+        code: label if counts[level_key(label)] == 1 else f"{label} ({text_of(code)})"
+        for code, label in cells.labels.items()
+    }
+
+
+def labelled_codes(parsed: Parsed) -> dict[float, str]:
+    """The numbers that occur and have a label, rising."""
+    labels = distinct_labels(parsed.cells)
+    return {code: labels[code] for code in parsed.distinct.tolist() if code in labels} if labels else {}
+
+
+def _label(parsed: Parsed, position: int, labels: Mapping[float | str, str]) -> str | None:
     return labels.get(parsed.numbers[position], labels.get(parsed.text(position))) if labels else None
 
 
-def _naturally(key: str) -> tuple[list[tuple[str, int]], str]:
+def naturally(key: str) -> tuple[list[tuple[str, int]], str]:
     """Sorts "stage 2" before "stage 10"."""
     parts = re.findall(r"(\D*)(\d{0,18})", key)
     return [(word, int(digits or -1)) for word, digits in parts], key

@@ -66,16 +66,18 @@ class Parser:
     """Parses the columns of one sheet. `likely_decimal` settles what the sheet itself leaves open."""
 
     def __init__(self, sheet: Sheet, spec: DataSpec, likely_decimal: str | None = None) -> None:
-        self.sheet, self.spec, self._likely_decimal = sheet, spec, likely_decimal
+        self.sheet, self.spec, self.likely_decimal = sheet, spec, likely_decimal
         self.decimals = set(sheet.decimals)
 
     def __call__(self, cells: Cells, levels: Collection[str] = ()) -> Parsed:
         """Parse a column, in which known `levels` are never taken for missing cells."""
+        return self._without_codes(self.with_codes(cells, levels))
+
+    def with_codes(self, cells: Cells, levels: Collection[str] = ()) -> Parsed:
+        """The same, but the codes under `missing` are still values."""
         if cells.entries.dtype == object:
-            parsed = self._parse_texts(cells, levels)
-        else:
-            parsed = Parsed(cells, cells.entries.astype(np.float64), {})
-        return self._without_codes(parsed)
+            return self._parse_texts(cells, levels)
+        return Parsed(cells, cells.entries.astype(np.float64), {})
 
     def without_gaps(self, parsed: Parsed) -> Parsed:
         """A column of numbers, in which a dash, None or a spreadsheet's error is a missing cell."""
@@ -129,7 +131,7 @@ class Parser:
         if decimal == "," and "." in self._sheet_decimals:
             record_warning(
                 f"Column {name!r} was read with decimal commas, though others have decimal points. "
-                "If its cells are lists of codes, make it categorical under `data.kinds`."
+                "If its cells are lists of codes, give their separator under `data.multiselect`."
             )
         if decimal is None and (example := next(filter(is_ambiguous, texts), None)):
             decimal = self._undecided_decimal(name, example, texts)
@@ -154,8 +156,8 @@ class Parser:
             return mark
         if len(self._sheet_decimals) == 1:
             return min(self._sheet_decimals)
-        if self._likely_decimal:
-            return self._likely_decimal
+        if self.likely_decimal:
+            return self.likely_decimal
         custom = "," if delimiter == ";" else "."
         doubt = (
             f"In column {name!r}, {example} is {text_of(number(example))} with a decimal point and "

@@ -16,43 +16,69 @@ from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.levels import found_levels
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.sheet import Cells, Sheet, text_of
-from clustermi_framework._spec.data import DataSpec, named_columns
+from clustermi_framework._reading.surveys import messages
+from clustermi_framework._reading.surveys.interpreting import Interpretation, interpreted
+from clustermi_framework._reading.surveys.judgements import Judgement
+from clustermi_framework._reading.surveys.repeats import one_row_each, with_averaged
+from clustermi_framework._reading.surveys.reshaping import reshaped, with_options
+from clustermi_framework._spec.data import RESHAPING, DataSpec, named_columns, option_column
+
+_JUDGED = ("exclude", "kinds", "levels", "missing", *RESHAPING)
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A dataset and what was inferred on the way: the dialect's keys, and faults and suspected codes by column."""
+    """A dataset and what was inferred on the way: the dialect's keys, faults by column, and what is only offered."""
 
     dataset: Dataset
     dialect: dict[str, Any]
     set_aside: dict[str, str]
-    suspects: dict[str, tuple[str, ...]]
+    offered: Sequence[Judgement]
+    repeating_id: str | None
 
 
 def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
     """Infer the kinds of the columns in use, and set aside those that cannot be used."""
-    _check_names(sheet, spec)
+    _check_names(sheet, spec, made=True)
     if sheet.n < 2:
         # scikit-learn's checks look for these words.
         samples = "" if sha256 else f" (n_samples = {sheet.n})"
         raise InputError(f"Found {counted(sheet.n, 'row')} of cases in {sheet.source}{samples}. Give at least 2.")
-    spec = as_in(sheet, spec)
-    parser = Parser(sheet, spec)
-    used, set_aside = _code_columns(parser)
+    found = interpreted(sheet, as_in(sheet, spec))
+    parser, settled = _rearranged(sheet, found)
+    given, sheet, spec = spec, parser.sheet, parser.spec
+    used, set_aside = _code_columns(parser, found)
     if all(coded.column.auxiliary for coded in used):
         reasons = listing((f"{name!r} {fault}" for name, fault in set_aside.items()), 5)
         raise InputError(
             f"No column of {sheet.source} is left to cluster on{': ' + reasons if reasons else ''}. Check the table, "
             "and the keys `data.columns`, `data.exclude`, `data.kinds` and `data.delimiter`."
+            + "".join(f" {offer}" for offer in messages.offers(found))
         )
     id_name = spec.id or _evident_id(sheet, set_aside)
-    _warn_of_set_aside(set_aside, id_name)
-    suspects = {coded.column.name: coded.suspects for coded in used if coded.suspects}
-    warn_of_codes(suspects)
+    repeating = found.repeating.name if found.repeating else None
+    explained = {repeating, *(name for name in set_aside if found.offers(name, "exclude", *RESHAPING))}
+    unexplained = {name: fault for name, fault in set_aside.items() if name not in explained}
+    _warn_of_set_aside(unexplained, id_name)
     described = _described(parser, {coded.column.name: coded for coded in used})
-    dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described)
-    decimal = {"decimal": parser.decimals.pop()} if len(parser.decimals) == 1 and "delimiter" in sheet.dialect else {}
-    return Reading(dataset, {**sheet.dialect, **decimal}, set_aside, suspects)
+    messages.say(found)
+    dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described, ids_may_repeat=bool(repeating))
+    settings = {key: value for key, value in settled if key in _JUDGED and value != getattr(given, key)}
+    # A comma that may separate codes is no evidence of a decimal mark.
+    marks = parser.decimals - {"," for each in found.offered if each.key == "multiselect"}
+    decimal = {"decimal": marks.pop()} if len(marks) == 1 and "delimiter" in sheet.dialect else {}
+    dialect = {**sheet.dialect, **decimal}
+    return Reading(replace(dataset, settings=settings), dialect, unexplained, found.offered, repeating)
+
+
+def _rearranged(sheet: Sheet, found: Interpretation) -> tuple[Parser, DataSpec]:
+    """A parser of the sheet with its rows combined and its columns split and merged, and the spec that does so."""
+    spec = with_averaged(Parser(sheet, found.spec))
+    sheet = one_row_each(Parser(sheet, spec))
+    spec = with_options(Parser(sheet, spec))
+    parser = Parser(*reshaped(Parser(sheet, spec)))
+    _check_names(parser.sheet, parser.spec)
+    return parser, spec
 
 
 def as_in(sheet: Sheet, spec: DataSpec) -> DataSpec:
@@ -64,14 +90,24 @@ def as_in(sheet: Sheet, spec: DataSpec) -> DataSpec:
     changes: dict[str, Any] = {}
     for key in {key for _, key in named_columns(spec)}:
         value = getattr(spec, key)
-        if isinstance(value, dict):
+        if key == "dummies":
+            changes[key] = {name: tuple(map(spelt, members)) for name, members in value.items()}
+        elif isinstance(value, dict):
             changes[key] = {spelt(name): item for name, item in value.items()}
         else:
             changes[key] = spelt(value) if isinstance(value, str) else tuple(dict.fromkeys(map(spelt, value)))
     return spec.model_copy(update=changes)
 
 
-def assembled(parser: Parser, table: Table, sha256: str, id_name: str | None, described: Sequence[Coded]) -> Dataset:
+def assembled(
+    parser: Parser,
+    table: Table,
+    sha256: str,
+    id_name: str | None,
+    described: Sequence[Coded],
+    *,
+    ids_may_repeat: bool = False,
+) -> Dataset:
     """The table with the ids and the truth, where the sheet has them."""
     sheet, spec = parser.sheet, parser.spec
     ids, truth = (sheet.find(name) if name else None for name in (id_name, spec.truth))
@@ -80,7 +116,7 @@ def assembled(parser: Parser, table: Table, sha256: str, id_name: str | None, de
         sha256=sha256,
         source=sheet.source,
         id_name=ids.name if ids else None,
-        ids=ids_of(ids) if ids else None,
+        ids=ids_of(ids, may_repeat=ids_may_repeat or spec.repeats == "keep") if ids else None,
         truth=table_of([_truth(truth, parser)], sheet.n) if truth else None,
         described=table_of(described, sheet.n) if described else None,
         index=sheet.index,
@@ -95,10 +131,10 @@ def table_of(columns: Sequence[Coded], n: int) -> Table:
     return Table(values, tuple(coded.column for coded in columns))
 
 
-def ids_of(cells: Cells) -> tuple[str, ...]:
+def ids_of(cells: Cells, *, may_repeat: bool = False) -> tuple[str, ...]:
     """The ids as they were written."""
     ids = cells.texts()
-    if repeats := len(ids) - len(set(ids) - {""}):
+    if repeats := ids.count("") if may_repeat else len(ids) - len(set(ids) - {""}):
         record_warning(
             f"The id column {cells.name!r} is empty or repeats an earlier id in {counted(repeats, 'row')}. "
             "Results keep the order of the rows, so match them by position."
@@ -106,14 +142,17 @@ def ids_of(cells: Cells) -> tuple[str, ...]:
     return ids
 
 
-def _check_names(sheet: Sheet, spec: DataSpec) -> None:
+def _check_names(sheet: Sheet, spec: DataSpec, *, made: bool = False) -> None:
+    """With `made`, the names of columns that are still to be split or merged pass too."""
+    stems = tuple(option_column(name, "") for name in spec.multiselect)
     for name, key in named_columns(spec):
-        if sheet.find(name) is None:
+        to_come = made and key not in RESHAPING and (name in spec.dummies or name.startswith(stems))
+        if sheet.find(name) is None and not to_come:
             hint = suggest(name, (cells.name for cells in sheet.columns))
             raise InputError(f"`data.{key}` names {name!r}, but {sheet.source} has no such column. {hint}")
 
 
-def _code_columns(parser: Parser) -> tuple[list[Coded], dict[str, str]]:
+def _code_columns(parser: Parser, found: Interpretation) -> tuple[list[Coded], dict[str, str]]:
     spec = parser.spec
     listed = dict.fromkeys(spec.columns or (), "columns") | dict.fromkeys(spec.auxiliary, "auxiliary")
     other_uses = {spec.id, spec.truth, *spec.exclude, *spec.describe}
@@ -121,14 +160,22 @@ def _code_columns(parser: Parser) -> tuple[list[Coded], dict[str, str]]:
     for cells in parser.sheet.columns:
         if cells.name not in listed and (spec.columns is not None or cells.name in other_uses):
             continue
-        coded = infer(cells, parser)
+        coded = _inferred(cells, parser, found)
         if isinstance(coded, Coded):
             used.append(replace(coded, column=_with_options(coded, spec)))
         elif cells.name in listed:
-            raise _unusable(cells.name, listed[cells.name], coded)
+            error = _unusable(cells.name, listed[cells.name], coded)
+            raise messages.with_advice(error, cells.name, found)
         else:
             set_aside[cells.name] = coded
     return used, set_aside
+
+
+def _inferred(cells: Cells, parser: Parser, found: Interpretation) -> Coded | str:
+    try:
+        return infer(cells, parser, explained=found.explains(cells.name))
+    except InputError as error:
+        raise messages.with_advice(error, cells.name, found) from None
 
 
 def _with_options(coded: Coded, spec: DataSpec) -> Column:
@@ -158,14 +205,13 @@ def _described(parser: Parser, used: dict[str, Coded]) -> list[Coded]:
         if isinstance(coded, str):
             raise _unusable(name, "describe", coded)
         described.append(coded)
-    warn_of_codes({coded.column.name: coded.suspects for coded in described if coded.column.name not in used})
     return described
 
 
 def _truth(cells: Cells, parser: Parser) -> Coded:
     parsed = parser(cells, parser.spec.levels.get(cells.name, ()))
     levels, codes = found_levels(parsed)
-    return Coded(Column(cells.name, "categorical", levels), cells.by_row(codes))
+    return Coded(Column(cells.name, "categorical", levels, label=cells.label), cells.by_row(codes))
 
 
 def _unusable(name: str, key: str, fault: str) -> InputError:
@@ -203,12 +249,3 @@ def _warn_of_set_aside(set_aside: dict[str, str], id_name: str | None) -> None:
                 else f"Columns {listing(names, 30)} were set aside: each"
             )
             record_warning(f"{subject} {fault}. List under `data.exclude` to confirm{forced}.")
-
-
-def warn_of_codes(suspects: dict[str, tuple[str, ...]]) -> None:
-    for code in dict.fromkeys(code for codes in suspects.values() for code in codes):
-        names = [repr(name) for name, codes in suspects.items() if code in codes]
-        record_warning(
-            f"The value {code} in column {listing(names, 30)} looks like a code for a missing cell, but was read as a "
-            "number. If it is a code, list it under `data.missing`."
-        )

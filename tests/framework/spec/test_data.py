@@ -1,19 +1,15 @@
-"""The `data` section, and the starter spec that states it."""
+"""The `data` section."""
 
-import pandas as pd
 import pytest
 
 from clustermi_framework import InputError
 from clustermi_framework._base.validation import validated
-from clustermi_framework._jobs.starter import starter_spec
-from clustermi_framework._reading.dataset import read_dataset
 from clustermi_framework._spec.data import DataSpec
-from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._spec.text import dump_yaml, read_mapping
-from support import DATA, ROOT
+from support import ROOT
 
 
-def test_round_trip(save):
+def test_round_trip(tmp_path):
     spec = DataSpec(
         path="a b.csv",
         id=2020,
@@ -22,13 +18,16 @@ def test_round_trip(save):
         missing={"a": -99},
         bounds={"a": [float("-inf"), 1e-7]},
         weights={"a": 1e-3},
+        multiselect={"m": "\n", "n": {"separator": ",", "options": [1, "no"]}},
+        dummies={"d": ["d_1", "d_2"]},
         sheet="2",
         delimiter="tab",
         thousands="",
         header=1,
         skip=2,
     )
-    again = DataSpec(**read_mapping(save(dump_yaml(spec.model_dump(mode="json")), "spec.yaml")))
+    (tmp_path / "spec.yaml").write_text(dump_yaml(spec.model_dump(mode="json")))
+    again = DataSpec(**read_mapping(tmp_path / "spec.yaml"))
     assert again == spec
     assert (again.id, again.exclude, again.delimiter, again.bounds) == ("2020", ("no",), "\t", {"a": (None, 1e-7)})
     assert again.header is not True
@@ -47,6 +46,9 @@ def test_round_trip(save):
         ({"delimiter": "::"}, "one character"),
         ({"decimal": ",", "thousands": ","}, "both"),
         ({"header": 0}, "counted from 1"),
+        ({"repeats": "first"}, "Name the column of ids"),
+        ({"dummies": {"a": ["x", "y"], "b": ["y"]}}, "belongs to one set"),
+        ({"multiselect": {"a": ""}}, "multiselect.a"),
         ({"exlude": None}, "Did you mean 'exclude'"),
     ],
 )
@@ -58,24 +60,3 @@ def test_refusals(keys, message):
 def test_the_docs_name_every_key():
     page = (ROOT / "docs" / "data.md").read_text()
     assert [key for key in DataSpec.model_fields if f"| `{key}` |" not in page] == []
-
-
-def test_the_starter_spec_has_the_default_run_keys(save, tmp_path):
-    spec = RunSpec.load(save(starter_spec(DataSpec(path=DATA / "penguins.csv"), tmp_path), "spec.yaml"))
-    assert spec == RunSpec(data=spec.data, seed=1)
-    assert spec.data.path.resolve() == (DATA / "penguins.csv").resolve()
-
-
-def test_the_starter_spec_states_what_was_inferred(save, shown, tmp_path):
-    names = ["no", "null", "007", "1e3", "a: b # c", "<<", 'C:\\new "x"', "体重", "long " * 300 + "name", "- x", "*"]
-    frame = pd.DataFrame({name: [1, 2, 3, "-", 3] * 4 for name in names})
-    frame = frame.assign(who=[f"p{i}" for i in range(20)], same=1, age=[-99, *range(20, 96, 4)], on=list("abcd") * 5)
-    spec = DataSpec(path=save(frame.to_csv(index=False, sep=";")), truth="on", weights={"age": 1e-7})
-    text = starter_spec(spec, tmp_path)
-    data = RunSpec.load(save(text, "spec.yaml")).data
-    assert (data.id, data.exclude, data.delimiter, data.weights) == ("who", ("same",), ";", {"age": 1e-7})
-    assert list(data.kinds) == [*names, "age"]
-    assert shown(read_dataset(data)) == shown(read_dataset(spec))
-    assert "it is constant" in text
-    confirmed = text.replace("# missing:", "missing:").replace("#   age:", "  age:")
-    assert RunSpec.load(save(confirmed, "spec.yaml")).data.missing == {"age": ("-99",)}

@@ -1,0 +1,119 @@
+"""Numbers that stand for no answer, told by the gap between them and the column's other values.
+
+If such numbers were the thinning tail of the others, each unused step of the gap would be at least as likely as each
+of them. So b numbers that fill c cells beyond g unused steps have a chance of at most (b / (b + g)) ** c.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Floats, Integers
+
+_SUSPECT, _CLEAR = math.log(0.05), math.log(0.001)
+_ONE_DIGIT = (6, 7, 8, 9)
+_LONG = [int(digit * width) for digit in "6789" for width in range(2, 9)]
+_LONG += [10**width - below for width in range(2, 9) for below in (2, 3, 4, 5)]
+_HIGH = frozenset([*_ONE_DIGIT, *_LONG, 99.9, 999.9, 99.99, 999.99, 9999.9])
+_LOW = frozenset([*range(-9, 0), *(-code for code in _HIGH)])
+# More than this share of a column are more likely an answer, such as 88 for "none", or a group of high ratings.
+_MOST_SHARE, _MOST_SHARE_OF_ONE_DIGIT = 0.4, 0.25
+
+
+@dataclass(frozen=True)
+class _Outliers:
+    """The usual codes at one end of a column, the last ordinary value before them, and the log of the chance above."""
+
+    codes: tuple[float, ...]
+    edge: float
+    chance: float
+    plausible: bool
+
+
+def outlying_codes(columns: Mapping[str, tuple[Floats, Integers]]) -> dict[str, dict[float, bool]]:
+    """By column, given its rising values and their counts: the likely codes, and whether each is clearly one.
+
+    The columns of a questionnaire share their codes, so those with the same last step pool their evidence.
+    """
+    found = [(name, outliers) for name, column in columns.items() for outliers in _at_both_ends(*column)]
+    pooled: dict[tuple[float, float], float] = defaultdict(float)
+    for _, outliers in found:
+        for code in outliers.codes if outliers.plausible else ():
+            pooled[code, outliers.edge] += outliers.chance
+    established = [pair for pair, chance in pooled.items() if chance < _CLEAR]
+    verdicts: dict[str, dict[float, bool]] = defaultdict(dict)
+    for name, outliers in found:
+        shared = any(code in outliers.codes and _within(outliers.edge, edge, code) for code, edge in established)
+        if shared or outliers.chance < _SUSPECT:
+            verdicts[name] |= dict.fromkeys(outliers.codes, shared and outliers.plausible)
+    return verdicts
+
+
+def _within(edge: float, other: float, code: float) -> bool:
+    """Whether a column ends no nearer to a code than another does, and has the same kind of values."""
+    return abs(code - edge) >= abs(code - other) and (abs(code) > 9 or abs(edge - other) <= 2)
+
+
+def _at_both_ends(values: Floats, counts: Integers) -> Iterator[_Outliers]:
+    low = _at_low_end(values, counts)
+    rest = len(low.codes) if low else 0
+    yield from filter(None, (low, _at_high_end(values[rest:], counts[rest:])))
+
+
+def _at_high_end(values: Floats, counts: Integers) -> _Outliers | None:
+    found = None
+    for first in range(len(values) - 1, 1, -1):
+        if values[first] not in _HIGH:
+            break
+        rest, codes = values[:first], values[first:]
+        if codes[0] < 10 and not _may_follow_ratings(rest, codes):
+            continue
+        # Prices such as 49 and 79 make 99 one more.
+        prices = len(rest) > 2 and np.mean(rest % 10 >= 9) > 0.5
+        outliers = _beyond(rest[::-1], codes, counts[first:], int(counts.sum()), plausible=not prices)
+        found = _better(found, outliers)
+    return found
+
+
+def _at_low_end(values: Floats, counts: Integers) -> _Outliers | None:
+    found = None
+    for last in range(len(values) - 2):
+        if values[last] not in _LOW:
+            break
+        rest, codes = values[last + 1 :], values[: last + 1]
+        # A scale from -2 to 2 may lack its 0, and a measure of either sign may have any small value.
+        mirrored = len(rest) <= 5 and np.isin(-rest[(rest > 0) & (rest <= 5)], codes).all()
+        if codes[-1] > -10 and (rest[0] < -3 or mirrored):
+            continue
+        outliers = _beyond(rest, codes[::-1], counts[: last + 1][::-1], int(counts.sum()), plausible=True)
+        found = _better(found, outliers)
+    return found
+
+
+def _may_follow_ratings(rest: Floats, codes: Floats) -> bool:
+    """Whether digits such as 8 and 9 come after every step of a scale. A 7 alone may be the days of a week."""
+    from_start = rest[0] in (0, 1) or (rest[0] == 2 and len(rest) > 2 and 9 in codes) or rest[0] == -rest[-1]
+    return bool(from_start and (np.diff(rest) == 1).all() and codes[-1] >= 8)
+
+
+def _beyond(rest: Floats, codes: Floats, counts: Integers, n: int, *, plausible: bool) -> _Outliers | None:
+    """Both the other values and the codes are in order of their distance from the gap."""
+    step = float(np.abs(np.diff(rest[:4])).max())
+    unused = abs(codes[0] - rest[0]) / step - 1
+    if unused < 1:
+        return None
+    block = np.abs(codes - codes[0]) < 5
+    chance = float(counts[block].sum()) * math.log(block.sum() / (block.sum() + unused))
+    if codes[0] <= -77 and rest[0] >= 0:
+        chance += _CLEAR
+    most = _MOST_SHARE_OF_ONE_DIGIT if 0 < codes[0] < 10 else _MOST_SHARE
+    plausible = plausible and bool(counts.sum() <= most * n)
+    return _Outliers(tuple(sorted(codes.tolist())), float(rest[0]), chance, plausible)
+
+
+def _better(outer: _Outliers | None, inner: _Outliers | None) -> _Outliers | None:
+    """An inner gap takes in more codes, and is preferred if there is evidence for it."""
+    return inner if inner and (outer is None or inner.chance < _SUSPECT) else outer

@@ -1,0 +1,122 @@
+"""Finding the cells that hold no answer: codes such as 8 and 9, and words or value labels such as "Refused"."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.parsing import Parsed, Parser, level_key
+from clustermi_framework._reading.sheet import Cells, text_of
+from clustermi_framework._reading.surveys.codes import outlying_codes
+from clustermi_framework._reading.surveys.judgements import Judgement
+from clustermi_framework._reading.surveys.order import places_of
+from clustermi_framework._reading.surveys.scales import answers_of
+from clustermi_framework._reading.surveys.words import is_no_answer, is_off_scale, may_be_outcome
+from clustermi_framework._spec.data import DataSpec
+
+_MOST_SHARE = 0.5
+_MOST_WORDS = 1_000
+
+
+def judge_no_answers(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
+    """The further missing codes of each column. Those of a column that has a list of its own are only ever offered."""
+    spec, n = parser.spec, parser.sheet.n
+    own = spec.missing if isinstance(spec.missing, dict) else {}
+    found: dict[str, dict[str, bool]] = {}
+    tallies = {}
+    for cells in columns:
+        if own.get(cells.name) == () or cells.dates:
+            continue
+        parsed = parser(cells, spec.levels.get(cells.name, ()))
+        if screening.without_variation(parsed) or _is_set_aside(parsed, spec, n, bare=parser.sheet.bare):
+            continue
+        found[cells.name] = _worded(parsed, spec)
+        if _holds_numbers(parsed, spec):
+            found[cells.name] = dict.fromkeys(screening.suspected_codes(parsed), False) | found[cells.name]
+            tallies[cells.name] = _tally(parsed)
+    for name, codes in outlying_codes(tallies).items():
+        for code, clear in codes.items():
+            found[name][text_of(code)] = clear or found[name].get(text_of(code), False)
+    for name, verdicts in found.items():
+        for clear in (True, False):
+            listed = [code for code, sure in verdicts.items() if (sure and name not in own) == clear]
+            if listed:
+                yield _judgement(parser.sheet.find(name), listed, clear)
+
+
+def _is_set_aside(parsed: Parsed, spec: DataSpec, n: int, *, bare: bool) -> bool:
+    name = parsed.cells.name
+    if name in spec.kinds or name in spec.levels or name in spec.multiselect:
+        return False
+    if len(parsed.words) > max(1, len(parsed.distinct)):
+        return len(parsed.words) > _MOST_WORDS or screening.fault_of_texts(parsed, n) is not None
+    return not bare and len(parsed.distinct) > 0 and screening.fault_of_numbers(parsed, n) is not None
+
+
+def _holds_numbers(parsed: Parsed, spec: DataSpec) -> bool:
+    """Whether a column's values are amounts or ratings, and not the codes of categories."""
+    cells = parsed.cells
+    if cells.name in spec.levels or cells.name in spec.multiselect or cells.name in spec.checkboxes:
+        return False
+    kind = spec.kinds.get(cells.name, cells.kind)
+    labelled = all(value in cells.labels for value in parsed.distinct)
+    return kind == "numeric" or (kind != "categorical" and not labelled and len(parsed.words) < len(parsed.distinct))
+
+
+def _tally(parsed: Parsed) -> tuple[Floats, Integers]:
+    """The values and their counts, without those like codes whose label says that they are answers."""
+    values = parsed.cells.by_row(parsed.numbers)
+    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    labels = parsed.cells.labels
+    answers = [code for code in labels if not isinstance(code, str) and not is_off_scale(labels[code])]
+    kept = ~np.isin(distinct, [code for code in answers if not 0 <= code <= 7])
+    return distinct[kept], counts[kept]
+
+
+def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
+    """The words and the labelled codes that say that there is no answer, and whether that is clear."""
+    cells = parsed.cells
+    texts = {word: cells.labels.get(word, word) for word in parsed.words.values()}
+    numbered = {code: label for code, label in cells.labels.items() if not isinstance(code, str)}
+    texts |= {text_of(code): label for code, label in numbered.items() if code in parsed.distinct}
+    wanted = {level_key(level) for level in spec.levels.get(cells.name, ())}
+    off = [code for code, text in texts.items() if is_off_scale(text) and not {level_key(text), code} & wanted]
+    if not off:
+        return {}
+    rest = _without(parsed, off)
+    if screening.without_variation(rest):
+        return {}
+    if not _is_ordered(rest, spec):
+        others = list(texts.values())
+        off = [code for code in off if is_no_answer(texts[code]) and not may_be_outcome(texts[code], others)]
+        rest = _without(parsed, off)
+    clear = rest.count(rest.observed) >= (1 - _MOST_SHARE) * parsed.count(parsed.observed)
+    return dict.fromkeys({level_key(code): code for code in sorted(off, reverse=True)}.values(), clear)
+
+
+def _without(parsed: Parsed, codes: list[str]) -> Parsed:
+    numbers = [code for code in parsed.cells.labels if not isinstance(code, str) and text_of(code) in codes]
+    words = {position: word for position, word in parsed.words.items() if word not in codes}
+    return Parsed(parsed.cells, np.where(np.isin(parsed.numbers, numbers), np.nan, parsed.numbers), words)
+
+
+def _is_ordered(parsed: Parsed, spec: DataSpec) -> bool:
+    """Whether a column holds numbers or a scale."""
+    cells = parsed.cells
+    if kind := spec.kinds.get(cells.name, "ordinal" if cells.name in spec.levels else None):
+        return kind in ("numeric", "ordinal")
+    answers, codes = answers_of(parsed)
+    return cells.kind == "ordinal" or not answers or places_of(answers, codes) is not None
+
+
+def _judgement(cells: Cells | None, codes: list[str], clear: bool) -> Judgement:
+    """A labelled code is listed with its label, since new rows may hold either."""
+    assert cells is not None
+    labels = {text_of(code): label for code, label in cells.labels.items()}
+    codes = sorted(codes, key=lambda code: (len(code), code))
+    shown = [code if code.lstrip("-").replace(".", "").isdigit() else repr(code) for code in codes]
+    spelt = [labels[code] for code in codes if code in labels and is_off_scale(labels[code])]
+    values = f"value {shown[0]}" if len(shown) == 1 else f"values {', '.join(shown[:-1])} and {shown[-1]}"
+    listed = tuple(dict.fromkeys([*codes, *spelt]))
+    return Judgement("missing", cells.name, listed, ", ".join(map(repr, spelt)), clear, seen=f"the {values} in")

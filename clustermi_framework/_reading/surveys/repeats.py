@@ -1,0 +1,138 @@
+"""Tables with several rows for one id, such as one for each visit."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from clustermi_framework._base.arrays import Integers
+from clustermi_framework._base.errors import counted
+from clustermi_framework._base.records import record_note, record_warning, recording
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.sheet import Cells, Sheet
+from clustermi_framework._reading.surveys.judgements import Judgement, in_use
+from clustermi_framework._spec.data import DataSpec, names_under
+
+_REDCAP = ("redcap_repeat_instrument", "redcap_repeat_instance", "redcap_event_name")
+_OF_A_CASE = re.compile(r"(?i)(record|subj|pat|case|partic|resp|person|study|user|customer|student|mrn|seqn|p?id$).*")
+_OCCASION = re.compile(r"(?i)(.*[\W_])?(visit|wave|round|session|occasion|time ?point|event|repeat|instance).*")
+_FEWEST_REPEATED = 10
+
+
+def repeating_id(parser: Parser) -> Cells | None:
+    """The id column if it repeats. Without `data.id`, a case's id by its name, unless some id tells the rows apart."""
+    sheet, spec = parser.sheet, parser.spec
+    if spec.id:
+        ids = sheet.find(spec.id)
+        return ids if ids and cases_of(ids).max() + 1 < sheet.n else None
+    named = [cells for cells in sheet.columns if screening.is_id_name(cells.name)]
+    sizes = {cells: cases_of(cells).max() + 1 for cells in named if not screening.is_row_names(cells.name)}
+    if sheet.n in sizes.values():
+        return None
+    used = {*spec.kinds, *spec.levels, *(spec.columns or ()), spec.truth}
+    found = [cells for cells, size in sizes.items() if size > 10 and cells.name not in used]
+    return next((cells for cells in found if _OF_A_CASE.fullmatch(cells.name) or 5 * sizes[cells] > sheet.n), None)
+
+
+def cases_of(ids: Cells) -> Integers:
+    """Each row's case, numbered in order of appearance. A row without an id is a case of its own."""
+    numbers: dict[str | int, int] = {}
+    return np.array([numbers.setdefault(text or row, len(numbers)) for row, text in enumerate(ids.texts())], np.intp)
+
+
+def judge_counters(columns: Sequence[Cells], ids: Cells | None, parser: Parser) -> Iterator[Judgement]:
+    """The columns that only tell one id's rows apart."""
+    cases = cases_of(ids) if ids else None
+    for cells in columns:
+        if cells is ids or cells.name in (parser.spec.columns or ()) or cells.name in parser.spec.auxiliary:
+            continue
+        if cases is not None and (cells.name in _REDCAP or _counts_rows(cells, cases)):
+            yield Judgement("exclude", cells.name)
+
+
+def warn_of_repeats(ids: Cells, sheet: Sheet) -> None:
+    cases, name = counted(int(cases_of(ids).max()) + 1, "id"), json.dumps(ids.name, ensure_ascii=False)
+    record_warning(
+        f"The id column {ids.name!r} repeats: {cases} share {counted(sheet.n, 'row')}, and each row was clustered as a "
+        f'case of its own. For one row an id, set `data.id` to {name} and `data.repeats` to "first", '
+        'which takes the first observed value of each column; "last" takes the last, and "mean" averages numbers. '
+        '"keep" confirms that the rows are the cases.'
+    )
+
+
+def with_averaged(parser: Parser) -> DataSpec:
+    """The spec with the columns that `repeats: mean` averages declared numeric, so that new rows are treated alike."""
+    spec = parser.spec
+    if spec.repeats != "mean":
+        return spec
+    members = names_under(spec, "dummies")
+    columns = [cells for cells in in_use(parser.sheet, spec) if cells.name not in (*spec.multiselect, *members)]
+    with recording():
+        found = [infer(cells, parser) for cells in columns]
+    numeric = [coded.column.name for coded in found if isinstance(coded, Coded) and coded.column.kind == "numeric"]
+    return spec.model_copy(update={"kinds": spec.kinds | dict.fromkeys(numeric, "numeric")})
+
+
+def one_row_each(parser: Parser) -> Sheet:
+    """The sheet with one row for each id, if `data.repeats` asks for that."""
+    sheet, spec = parser.sheet, parser.spec
+    ids = sheet.find(spec.id) if spec.id and spec.repeats not in (None, "keep") else None
+    if ids is None:
+        return sheet
+    cases = cases_of(ids)
+    _, firsts = np.unique(cases, return_index=True)
+    if len(firsts) == sheet.n:
+        return sheet
+    record_note(
+        f"The {sheet.n:,} rows became one for each of {counted(len(firsts), 'id')}, by `repeats: {spec.repeats}`."
+    )
+    columns = []
+    for cells in sheet.columns:
+        if cells is ids or cells.name in spec.exclude:
+            columns.append(_at_rows(cells, firsts))
+        elif spec.repeats == "mean" and spec.kinds.get(cells.name) == "numeric":
+            columns.append(_averaged(cells, cases, parser))
+        else:
+            columns.append(_first_observed(cells, cases, parser))
+    lines = None if sheet.lines is None else sheet.lines[firsts]
+    index = None if sheet.index is None else sheet.index[firsts]
+    return replace(sheet, columns=columns, n=len(firsts), lines=lines, index=index)
+
+
+def _counts_rows(cells: Cells, cases: Integers) -> bool:
+    """Whether a column has about as many values as an id has rows, and never the same one twice for an id."""
+    sizes = np.bincount(cases)
+    entries, positions = np.unique(cells.entries.astype(str), return_inverse=True)
+    named = _OCCASION.fullmatch(cells.name) is not None
+    if not 1 < len(entries) <= sizes.max() * (2 if named else 1) + 1:
+        return False
+    pairs = np.unique(cases * len(entries) + cells.by_row(positions))
+    return len(pairs) == len(cases) and bool(named or (sizes > 1).sum() >= _FEWEST_REPEATED)
+
+
+def _first_observed(cells: Cells, cases: Integers, parser: Parser) -> Cells:
+    """Counted from the end under `repeats: last`."""
+    with recording():
+        observed = cells.by_row(parser(cells, parser.spec.levels.get(cells.name, ())).observed)
+    rows = np.arange(len(cases))
+    order = np.lexsort((-rows if parser.spec.repeats == "last" else rows, ~observed, cases))
+    _, starts = np.unique(cases[order], return_index=True)
+    return _at_rows(cells, order[starts])
+
+
+def _averaged(cells: Cells, cases: Integers, parser: Parser) -> Cells:
+    values = cells.by_row(as_numbers(parser(cells), parser).numbers)
+    seen = np.bincount(cases, ~np.isnan(values))
+    means = np.bincount(cases, np.nan_to_num(values)) / np.where(seen > 0, seen, np.nan)
+    return Cells(cells.name, means, label=cells.label)
+
+
+def _at_rows(cells: Cells, rows: Integers) -> Cells:
+    if cells.codes is None:
+        return replace(cells, entries=cells.entries[rows])
+    used, codes = np.unique(cells.codes[rows], return_inverse=True)
+    return replace(cells, entries=cells.entries[used], codes=codes)

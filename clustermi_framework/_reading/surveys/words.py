@@ -1,0 +1,72 @@
+"""Answers as questionnaires word them."""
+
+import re
+import unicodedata
+
+_CODE = r"[-+−]?\d{1,4}"
+_IN_FRONT = re.compile(rf"[(\[]?(?P<code>{_CODE})(?:[)\]]|\.(?!\d)|(?= ?[-–—=:(])| ) ?[-–—=:]? ?(?P<rest>\(?[^\W\d].*)")
+_BEHIND = re.compile(rf"(?P<rest>[^\W\d].*?) ?(?:[(\[]|[-–—=:] | )(?P<code>{_CODE})[)\]]?")
+
+# These mean that no answer was given, wherever they stand.
+_NO_ANSWER = re.compile(
+    r"(i )?(really )?(dont|do not|does not|doesnt|did not|didnt) (know|remember|recall)( enough.*)?|dk(na|ref|rf)?"
+    r"|(i |id )?(would )?(prefers?|preferred|rather|choose|chose) not( to)?( (say|answer|respond|disclose|state|tell))?"
+    r"|(i )?(dont|do not|did not|didnt) (wish|want) to (say|answer|respond|disclose)"
+    r"|(i )?(refus|declin)(e|es|ed) to (say|answer|respond|disclose|state)|(patient|respondent) (refused|declined)"
+    r"|(i )?(cant|cannot|can not|unable to) (say|choose|remember|recall|answer)"
+    r"|no (answer|response|reply|data|information)( given)?|(item )?non ?response|unanswered|(did not|didnt) answer"
+    r"|not (answered|stated|ascertained|recorded|reported|disclosed|provided|known)|missing (data|value|answer)"
+    r"|system missing|sysmis|refusal|weiss( ich)? nicht|keine angaben?|(antwort )?verweigert"
+    r"|(je )?ne sai[st] pas|nsp|(je )?prefere ne pas repondre|sans reponse|no (sabe|contesta|responde|lo se)"
+    r"|prefiero no (decir|decirlo|responder|contestar)|weet (ik )?niet|geen antwoord|non (so|risponde)|nao (sei|sabe)"
+)
+# So do these, unless they are what happened to a loan, an invitation or a tooth.
+_ONE_WORD = re.compile(r"refused?|declined?|missing|unknown|skipped")
+_OUTCOME = re.compile(r"accepted|approved|granted|pending|completed?|present|consented|enrolled|paid|issued|found")
+# These are answers of their own among categories, but have no place on a scale or among numbers.
+_OFF_SCALE = re.compile(
+    r"(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|not (asked|available|relevant|in universe)"
+    r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|no basis to judge|not (done|measured)"
+)
+
+
+def plain(text: str) -> str:
+    """A text in small letters, without accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", re.sub("['’‘`´]", "", text).casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def numbered(text: str) -> tuple[float | None, str]:
+    """The code and the words of an answer such as "1 - Never" or "Never (1)". Either may be absent."""
+    if re.fullmatch(_CODE, text):
+        return float(text.replace("−", "-")), ""
+    parts = _IN_FRONT.fullmatch(text) or _BEHIND.fullmatch(text)
+    return (float(parts["code"].replace("−", "-")), parts["rest"]) if parts else (None, text)
+
+
+def is_no_answer(text: str) -> bool:
+    """Whether a text says that the answer is unknown or was withheld, as "Don't know / Refused" does."""
+    parts = _alternatives(text)
+    return is_off_scale(text) and not all(map(_OFF_SCALE.fullmatch, parts))
+
+
+def is_off_scale(text: str) -> bool:
+    """Whether a text is no answer, or one such as "Not applicable" that is neither more nor less than another."""
+    parts = _alternatives(text)
+    known = (_NO_ANSWER.fullmatch(part) or _ONE_WORD.fullmatch(part) or _OFF_SCALE.fullmatch(part) for part in parts)
+    return bool(parts) and all(known)
+
+
+def may_be_outcome(text: str, others: list[str]) -> bool:
+    """Whether a word such as "Declined" is a result, because it stands beside one such as "Approved"."""
+    return bool(_ONE_WORD.fullmatch(plain(text))) and any(_OUTCOME.fullmatch(plain(other)) for other in others)
+
+
+def _alternatives(text: str) -> list[str]:
+    if len(text) > 80:
+        return []
+    # Interviewers' marks, as in "Refused (VOL.)", say nothing of the answer.
+    words = re.sub(r"(?i)[(\[](vol|spontaneous|do not read)[^)\]]*[)\]]", "", numbered(text)[1])
+    parts = re.split(r"[/,;(]| or ", re.sub(r"(?i)\b([nd])/([ak])\b", r"\1\2", words))
+    return list(filter(None, map(plain, parts)))
