@@ -91,6 +91,8 @@ def _criteria(summary: Summary) -> None:
     keys = ["k", *(key for key in computed if key not in _ONLY_IN_THE_FILE)]
     marks = dict.fromkeys(summary["defensible_k"], "defensible") | {summary["k"]: "<-"}
     say_table([*keys, ""], ([*(_shown(entry, key) for key in keys), marks.get(entry["k"], "")] for entry in criteria))
+    if criteria[0]["tables"] < summary["m"]:
+        say(f"  The candidates were compared on {criteria[0]['tables']} of the imputations.")
     if "corrected" in keys:
         say("  Corrected is the total relative to chance, which makes different k comparable.")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clustermi_framework._report.wording import decimal, named, percent, series, titled
+from clustermi_framework._report.wording import decimal, named, percent, series, span, titled
 from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import SURE, Digest
 from clustermi_framework._statistics.profiles import Profile
@@ -54,7 +54,7 @@ def choice_of_k(digest: Digest) -> list[str]:
     if len(ks) == 1:
         asked = analysis.settings["k"] == analysis.k
         return [f"k = {analysis.k} was {'given, not chosen from the data' if asked else 'found by the clusterer'}."]
-    sentences = [f"k = {analysis.k} was chosen among {series(ks)}{_because(digest)}."]
+    sentences = [f"k = {analysis.k} was chosen among {span(ks)}{_because(digest)}."]
     sentences += analysis.reasons.get("choose_k", ())
     if others := sorted(set(analysis.defensible_k) - {analysis.k}):
         sentences.append(f"k = {series(others)} {'is' if len(others) == 1 else 'are'} also defensible.")

@@ -8,7 +8,7 @@ from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
 from clustermi_framework._report.outcome_methods import outcome_methods
 from clustermi_framework._report.page import Listing, Part, Section
-from clustermi_framework._report.wording import decimal, named, percent, series
+from clustermi_framework._report.wording import decimal, named, percent, series, span
 from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import Digest
 
@@ -113,7 +113,7 @@ class _Paragraph:
             analysis.methods.get("choose_k", {}).get("citation", "")
         )
         why = "for want of such evidence" if analysis.k == 1 and analysis.verdict == "none" else rule
-        yield f"Among k = {series((entry.k for entry in analysis.by_k), 100)}, we chose k = {analysis.k} {why}."
+        yield f"Among k = {span([entry.k for entry in analysis.by_k])}, we chose k = {analysis.k} {why}."
         yield from analysis.reasons.get("choose_k", ())
 
     def _instability(self) -> Iterator[str]:

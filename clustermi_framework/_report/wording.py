@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from clustermi_framework._base.table import Column
 from clustermi_framework._report.lettering import one_line
@@ -51,6 +51,12 @@ def series(items: Iterable[object], most: int = 12) -> str:
     if len(texts) > most:
         texts = [*texts[: most - 1], f"{len(texts) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def span(numbers: Sequence[int]) -> str:
+    """'1 to 8' for a long run of whole numbers, and otherwise all of them."""
+    unbroken = len(numbers) > 4 and numbers[-1] - numbers[0] == len(numbers) - 1
+    return f"{numbers[0]} to {numbers[-1]}" if unbroken else series(numbers, 100)
 
 
 def of_so_many(most: int, count: int, which: str) -> str:
