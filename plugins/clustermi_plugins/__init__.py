@@ -22,11 +22,13 @@ from clustermi_plugins.clusterers.cmeans import CMeans
 from clustermi_plugins.clusterers.complete_case import CompleteCase
 from clustermi_plugins.clusterers.gaussian_mixture import GaussianMixture
 from clustermi_plugins.clusterers.hierarchical import Hierarchical
+from clustermi_plugins.clusterers.k_prototypes import KPrototypes
 from clustermi_plugins.clusterers.kmeans import KMeans
 from clustermi_plugins.clusterers.kpod import KPod
 from clustermi_plugins.clusterers.latent_class import LatentClass
 from clustermi_plugins.clusterers.pam import PAM
 from clustermi_plugins.clusterers.sklearn import SklearnClusterer
+from clustermi_plugins.clusterers.sparse_kmeans import SparseKMeans
 from clustermi_plugins.consensus.best_of_k import BestOfK
 from clustermi_plugins.consensus.cspa import CSPA
 from clustermi_plugins.consensus.nmf import NMF
@@ -94,6 +96,7 @@ __all__ = [
     "Hierarchical",
     "KMeans",
     "KPod",
+    "KPrototypes",
     "LatentClass",
     "LogLinear",
     "Mean",
@@ -111,6 +114,7 @@ __all__ = [
     "SklearnClusterer",
     "SklearnImputer",
     "SklearnPreparer",
+    "SparseKMeans",
     "Total",
     "Unskew",
     "Vote",
@@ -132,6 +136,8 @@ def clustermi_clusterers() -> list[type[Clusterer]]:
         CLARA,
         Hierarchical,
         CMeans,
+        SparseKMeans,
+        KPrototypes,
         KPod,
         CompleteCase,
         Bagged,
