@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from clustermi_framework._api.reshaped import completed_frames
 from clustermi_framework._api.result import row_index, warn_of
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.dataset import Dataset
@@ -62,7 +63,8 @@ def impute(
     spec = validated(RunSpec, keys | ({} if k is None else {"k": k}))
     dataset, imputations, summary = impute_job(spec, Context(jobs=jobs), None if path else data)
     warn_of(summary["warnings"])
-    return [_filled(data, dataset, completed(dataset.table, cells).values) for cells in imputations]
+    tables = [completed(dataset.table, cells).values for cells in imputations]
+    return completed_frames(data, dataset, spec.data, tables, _filled)
 
 
 def pool(partitions: ArrayLike, k: int, *, consensus: Any = "nmf", seed: int | None = None) -> Pooled:
@@ -146,9 +148,10 @@ def _aligned(tables: Sequence[Any], spec: RunSpec) -> tuple[Table, Floats]:
         raise InputError("Give at least one completed table.")
     first = dataset_for(spec.data, tables[0])
     warn_of(first.warnings)
+    as_read = spec.data.model_copy(update=first.settings)
     each = [
         first.table.values,
-        *(rows_like(other, first.table.columns, spec.data).table.values for other in tables[1:]),
+        *(rows_like(other, first.table.columns, as_read).table.values for other in tables[1:]),
     ]
     if len({values.shape for values in each}) > 1 or any(np.isnan(values).any() for values in each):
         raise InputError("The tables must be complete, with the same rows and levels. `impute` makes such tables.")

@@ -110,7 +110,8 @@ def init(flags: Flags) -> None:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"The starter spec is YAML, so its name must end in .yaml, unlike {out}.")
     with drafted(out, force=flags["force"], inputs=[table]) as draft:
-        draft.write_text(starter_spec(run_spec_from(table, flags).data, out.absolute().parent), encoding="utf-8")
+        spec = run_spec_from(table, {**flags, "auto": True})  # --set preset=paper overrules it
+        draft.write_text(starter_spec(spec.data, out.absolute().parent, spec.preset), encoding="utf-8")
     _say_written(out, flags, f". Check what it says about the columns, then: clustermi run {out}")
 
 

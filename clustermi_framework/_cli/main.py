@@ -156,10 +156,11 @@ _add(
 )
 _add(
     "init",
-    "Write a commented starter spec with all that can be inferred from a table.",
+    "Write a commented starter spec for a table: of the preset auto, or with --set preset=paper.",
     {"source": _path("TABLE", "The table to describe.")},
     {
         **_COLUMNS,
+        "auto": o.hidden(o.Auto),
         "assignments": o.Set,
         "out": Annotated[Path | None, typer.Option("--out", metavar="FILE", help="By default, TABLE.yaml here.")],
         "force": Annotated[bool, typer.Option("--force", help="Replace that file.")],

@@ -40,12 +40,18 @@ LABEL_FILES = ("labels.csv", "memberships.csv", "result.json")
 def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analysis, RunSpec]:
     """The finished run, and its spec with every default and the seed filled in."""
     dataset, observed = dataset_and_outcomes(spec, data)
+    spec = _as_read(spec, dataset)
     with workplace(context, RUN_FILES + outcome_files(spec.outcomes), [spec]) as place:
         spec = settled(spec, place.spare_seed)
         analysis, spec = analyse(dataset, spec, place.runner)
         analysis = comparing_outcomes(analysis, observed)
         place.publish(partial(write_run, analysis), partial(draw, analysis))
     return analysis, spec
+
+
+def _as_read(spec: RunSpec, dataset: Dataset) -> RunSpec:
+    """The spec with what reading judged spelt out, for the saved spec and for new rows."""
+    return spec.model_copy(update={"data": spec.data.model_copy(update=dataset.settings)})
 
 
 def save_job(analysis: Analysis, context: Context) -> None:
@@ -61,6 +67,7 @@ def impute_job(
     They are the imputations that a run of the same spec and seed clusters.
     """
     dataset, _ = dataset_and_outcomes(spec, data)
+    spec = _as_read(spec, dataset)
     ks = candidates(spec)
     if spec.imputer.leaves_missing:
         raise InputError(f"imputer: {spec.imputer.name!r} imputes nothing. Choose another, such as jm-dp.")
@@ -77,7 +84,9 @@ def impute_job(
             record_warning("The table has no missing cell, so there is one completed table: the table itself.")
             cells = [dataset.table.values[dataset.table.missing]]
         summary = header("impute") | {"m": len(cells), "seed": spec.seed}
-        summary |= closing_entries([*dataset.warnings, *records.warnings], records.notes, overview(dataset))
+        summary |= closing_entries(
+            [*dataset.warnings, *records.warnings], [*dataset.notes, *records.notes], overview(dataset)
+        )
 
         settings = adapted_to(dataset.table, spec).model_dump(mode="json")
 
@@ -124,7 +133,7 @@ def predict_job(
         summary = (
             header("predict") | {"k": analysis.k, "sizes": assignment.sizes} | ({} if ari is None else {"ari": ari})
         )
-        summary |= closing_entries([*new.warnings, *records.warnings], records.notes, overview(new))
+        summary |= closing_entries([*new.warnings, *records.warnings], [*new.notes, *records.notes], overview(new))
         place.publish(partial(write_labels, assignment, summary))
     return assignment, new, summary
 

@@ -10,7 +10,7 @@ from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._spec.text import parse_value
 
 # Keys under `data` whose own keys are column names, which may hold dots.
-_BY_COLUMN = ("kinds", "levels", "weights", "bounds", "missing")
+_BY_COLUMN = ("kinds", "levels", "weights", "bounds", "missing", "multiselect", "dummies")
 
 
 def with_method(spec: Mapping[str, Any], stage: str, name: str) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def sheet_from_rows(
     headings, body = head[start : start + depth], head[start + depth :]
     header, labels = names_and_labels(header, [as_texts(cells, len(header)) for _, cells in headings[1:]])
 
-    verbatim = {tidy(name) for name in (spec.id, spec.truth, *spec.levels) if name}
+    verbatim = {tidy(name) for name in (spec.id, spec.truth, *spec.levels, *spec.multiselect) if name}
     marks = _possible_marks(spec) if "delimiter" in dialect and (named or not verbatim) and not request.verbatim else ""
     cases = _Body(header, [Collector("" if tidy(name) in verbatim else marks) for name in header], source)
     rest = without_notes(chain(body, filled), [*headings[:1], *body], source)
