@@ -7,8 +7,11 @@ from clustermi_framework._base.table import Table, with_values
 
 
 def without_cells(table: Table, remove: Mask) -> Table:
-    """The table less the marked cells, save the few that a column needs to keep all its levels, or two values."""
-    values = np.where(remove, np.nan, table.values)
+    """The table less the marked cells, save the few that a column needs to keep all its levels, or two values.
+
+    A cell that does not apply has no value to recover, and stays.
+    """
+    values = np.where(remove & ~table.inapplicable, np.nan, table.values)
     for j, column in enumerate(table.columns):
         distinct, first = np.unique(table.values[:, j], return_index=True)
         kept = np.unique(values[~np.isnan(values[:, j]), j])

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from clustermi_framework._base.arrays import Integers
+from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import InputError
-from clustermi_framework._base.table import Table
+from clustermi_framework._base.table import Table, completed, unconditional, with_values
 from clustermi_framework._methods.method import files_of
 from clustermi_framework._methods.stages import Imputer
 
@@ -14,6 +14,16 @@ def require_imputing(imputer: Imputer) -> None:
     """Imputations read from files belong to the user's table, and would give the hidden cells away."""
     if any(files_of([imputer])):
         raise InputError(f"The imputer {imputer.name!r} reads files, and cannot be trusted to impute another table.")
+
+
+def without_states(table: Table, cells: Floats) -> tuple[Table, Floats]:
+    """The table as one of plain values and holes, which a null table can imitate, and the imputation `cells` for it.
+
+    Stand-ins become values like any other, and a cell beyond a limit takes its imputed value.
+    """
+    filled = completed(table, cells).values
+    plain = unconditional(with_values(table, np.where(table.censored, filled, table.values)))
+    return plain, filled[plain.missing]
 
 
 def some_rows(table: Table, most: int, rng: Generator) -> Integers:

@@ -56,7 +56,7 @@ def checked_cells(returned: object, table: Table, imputer: str) -> Floats:
         if not np.isfinite(cells).all():
             raise ContractError(f"left NaN or infinite cells {where}")
         if column.kind == "numeric":
-            allowed, mended = np.clip(cells, *column.bounds), "outside the bounds; they were moved to the bounds"
+            allowed, mended = _within_bounds(cells, table, j), "outside the bounds; they were moved to the bounds"
         else:
             allowed = np.clip(np.round(cells), 0, len(column.levels) - 1)
             mended = "between or beyond the levels; they were moved to the nearest level"
@@ -66,6 +66,17 @@ def checked_cells(returned: object, table: Table, imputer: str) -> Floats:
             record_warning(f"Imputer {imputer!r} drew values {where} {mended}.")
             values[holes, j] = allowed
     return values[table.missing]
+
+
+def _within_bounds(cells: Floats, table: Table, j: int) -> Floats:
+    """The imputed cells of a numeric column. One that has an interval must lie in it, whatever the bounds."""
+    column, holes = table.columns[j], table.missing[:, j]
+    if j not in table.intervals:
+        return np.clip(cells, *column.bounds)
+    low, high = table.intervals[j][holes].T
+    if ((cells < low) | (cells > high)).any():
+        raise ContractError(f"imputed a cell outside its interval in column {column.name!r}")
+    return np.where(table.censored[holes, j], cells, np.clip(cells, *column.bounds))
 
 
 def checked_prepared(returned: object, given: Table, columns: tuple[Column, ...] | None = None) -> Table:

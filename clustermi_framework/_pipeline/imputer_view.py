@@ -4,40 +4,68 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Mask
-from clustermi_framework._base.errors import listing
+from clustermi_framework._base.errors import InputError, counted, listing
 from clustermi_framework._base.records import record_note
-from clustermi_framework._base.table import Column, Table, with_columns, with_values
+from clustermi_framework._base.table import Column, Table, completed, conditions_of, with_columns, with_values
 from clustermi_framework._methods.method import files_of
+from clustermi_framework._methods.naming import described
+from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.branching import Branching, with_stand_ins_due
 from clustermi_framework._pipeline.wild_cells import wild_cells
 from clustermi_framework._spec.run import RunSpec
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`shown` has all the holes of `table`, and one more for each cell that the imputer is not to learn from."""
+    """`shown` is `table` less the cells that the imputer is not to learn from."""
 
     table: Table
     shown: Table
+    branching: Branching | None = None
 
-    def own_cells(self, drawn: Floats) -> Floats:
+    def own_cells(self, drawn: Floats, rng: Generator) -> Floats:
         """From the imputed cells of the table that was shown, those of the run's table."""
-        return drawn if self.shown is self.table else drawn[self.table.missing[self.shown.missing]]
+        if self.branching is not None:
+            chances = self.branching.chances(len(self.table.values), rng)
+            values = self.branching.restored(self.table, completed(self.shown, drawn).values, chances)
+            return values[self.table.missing]
+        if conditions_of(self.table):
+            return with_stand_ins_due(self.table, completed(self.table, drawn).values)[self.table.missing]
+        own = self.table.missing[self.shown.missing]
+        return drawn if own.all() else drawn[own]
 
 
 def view_of(table: Table, spec: RunSpec) -> View:
-    """Imputations that are read from files were made already, so no safeguard can shape them."""
-    shown = table
+    """Imputations that are read from files were made already, so nothing can shape them."""
     if any(files_of([spec.imputer])):
-        return View(table, shown)
+        return View(table, table)
+    branching = Branching(table) if conditions_of(table) else None
+    shown = table if branching is None else branching.shown(table)
     if spec.imputation.hide_wild_cells and (wild := wild_cells(shown)).any():
         _note_wild_cells(shown, wild)
         shown = with_values(shown, np.where(wild, np.nan, shown.values))
     if spec.imputation.non_negative:
-        signed = (table.values < 0).any(axis=0)
-        shown = with_columns(shown, [each if signed[j] else _from_zero(each) for j, each in enumerate(shown.columns)])
-    return View(table, shown)
+        columns = [column if _is_signed(table, j) else _from_zero(column) for j, column in enumerate(shown.columns)]
+        shown = with_columns(shown, columns)
+    return View(table, shown, branching)
+
+
+def require_intervals_kept(table: Table, imputer: Imputer) -> None:
+    """Refuse an imputer that would take a cell below a detection limit for a missing one."""
+    if table.intervals and not imputer.takes_intervals:
+        names = listing(repr(table.columns[j].name) for j in table.intervals)
+        raise InputError(
+            f"{described(imputer)} cannot keep a cell to an interval, and {counted(int(table.censored.sum()), 'cell')} "
+            f"in {names} lie beyond a limit. Taking them for missing would bias the result. Use the imputer 'jm-dp' "
+            "or 'jm-gl', which draw them inside their intervals, or list those columns under data.exclude."
+        )
+
+
+def _is_signed(table: Table, j: int) -> bool:
+    return bool((table.values[:, j] < 0).any() or (j in table.intervals and (table.intervals[j] < 0).any()))
 
 
 def _from_zero(column: Column) -> Column:

@@ -10,16 +10,19 @@ from numpy.random import Generator
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.records import Trace, record_note, record_warning
-from clustermi_framework._base.table import Table, copied
-from clustermi_framework._execution.units import Arrays, Outcome, Unit, errors_naming, step_done
+from clustermi_framework._base.table import Table, clustered, columns_of, copied
+from clustermi_framework._execution.units import Arrays, Unit, errors_naming, random_stream, step_done
 from clustermi_framework._methods.returns import ContractError, checked_cells
 from clustermi_framework._methods.stages import Imputer
 from clustermi_framework._pipeline.convergence import call_for_longer_chains
 from clustermi_framework._pipeline.dispatch import Dispatcher
-from clustermi_framework._pipeline.imputer_view import View, view_of
+from clustermi_framework._pipeline.imputer_view import View, require_intervals_kept, view_of
 from clustermi_framework._pipeline.lengthening import doubled, most_doublings, note_lengthening
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.streams import Stream
+
+# In place of a batch's number, it gives the random numbers that make the imputed answers agree with each other.
+_AFTER_THE_BATCHES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ def imputations_for(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Impu
     """What a run clusters at each k: the imputations, or the table alone if there is nothing to impute."""
     table, imputer = dispatcher.table, dispatcher.spec.imputer
     if not has_holes(table) or imputer.leaves_missing:
+        require_intervals_kept(columns_of(table, clustered(table)), imputer)
         return dict.fromkeys(ks, Imputations([np.full(int(table.missing.sum()), np.nan)]))
     return {k: _without_repeats(drawn, imputer) for k, drawn in impute(dispatcher, ks).items()}
 
@@ -46,6 +50,7 @@ def impute(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Imputations]:
     """Draw m imputations for each k; and again from longer chains, as far as the spec allows and the traces ask."""
     spec, view = dispatcher.spec, view_of(dispatcher.table, dispatcher.spec)
     imputer = spec.imputer
+    require_intervals_kept(view.table, imputer)
     drawn = _drawn(dispatcher, view, imputer, ks)
     for _ in range(most_doublings(view.table, spec.imputation.doublings)):
         wanting = (each.traces for each in drawn.values() if call_for_longer_chains(each.traces))
@@ -82,7 +87,11 @@ def _drawn(
         return Unit(impute_batch, (table, imputer, size, k), dispatcher.seed, identity, (imputer,), size, memory)
 
     units = {k: [unit(k, batch, size) for batch, size in enumerate(batches)] for k in dict.fromkeys(asked.values())}
-    drawn = {k: _gathered(outcomes, view, imputer) for k, outcomes in dispatcher.run("impute", units).items()}
+    drawn = {}
+    for k, outcomes in dispatcher.run("impute", units).items():
+        rng = random_stream(dispatcher.seed, Stream.IMPUTE, _AFTER_THE_BATCHES, further)
+        cells = _own_cells([each for outcome in outcomes for each in outcome.arrays["cells"]], view, rng)
+        drawn[k] = Imputations(cells, [trace for outcome in outcomes for trace in outcome.records.traces], imputer)
     return {k: drawn[asked[k]] for k in ks}
 
 
@@ -113,14 +122,20 @@ def _batches(imputer: Imputer, table: Table, m: int) -> list[int]:
     return batches
 
 
-def _gathered(outcomes: Sequence[Outcome], view: View, imputer: Imputer) -> Imputations:
-    cells = [view.own_cells(drawn) for outcome in outcomes for drawn in outcome.arrays["cells"]]
-    return Imputations(cells, [trace for outcome in outcomes for trace in outcome.records.traces], imputer)
+def _own_cells(drawn: Sequence[Floats], view: View, rng: Generator) -> list[Floats]:
+    """Equal imputations stay equal, so that a deterministic imputer is still found out."""
+    if _all_equal(drawn):
+        return [view.own_cells(drawn[0], rng)] * len(drawn)
+    return [view.own_cells(each, rng) for each in drawn]
+
+
+def _all_equal(drawn: Sequence[Floats]) -> bool:
+    return all(np.array_equal(drawn[0], cells) for cells in drawn[1:])
 
 
 def _without_repeats(drawn: Imputations, imputer: Imputer) -> Imputations:
     first, *others = drawn.cells
-    if not all(np.array_equal(first, cells) for cells in others):
+    if not _all_equal(drawn.cells):
         return drawn
     cause = (
         f"All imputations of {imputer.name!r} are the same, as if it were deterministic, so one was used."

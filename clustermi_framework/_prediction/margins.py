@@ -1,13 +1,14 @@
 """Normal scores for skewed columns, so that a Gaussian model draws them as they are distributed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats
-from clustermi_framework._base.table import Column, Table, with_columns, with_values
+from clustermi_framework._base.table import Table, with_columns, with_intervals, with_values
 
 _SKEWED = 1.0
+_MARGIN = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +20,14 @@ class Margins:
     def straightened(self, table: Table) -> Table:
         if not self.steps:
             return table
-        values, columns = table.values.copy(), list(table.columns)
+        values, columns, intervals = table.values.copy(), list(table.columns), dict(table.intervals)
         for j, (observed, scores) in self.steps.items():
             values[:, j] = np.interp(values[:, j], observed, scores)
-            columns[j] = Column(columns[j].name)
-        return with_columns(with_values(table, values), columns)
+            columns[j] = replace(columns[j], bounds=(-np.inf, np.inf), weight=1.0)
+            if j in intervals:
+                # An interval beyond all the run's values would otherwise shrink to a point.
+                intervals[j] = np.interp(intervals[j], observed, scores) + np.array([-_MARGIN, _MARGIN])
+        return with_intervals(with_columns(with_values(table, values), columns), intervals)
 
     def restored(self, filled: Floats, rows: Table) -> Floats:
         """Completions of the straightened rows, in place, in the rows' own units and with their own observed cells."""

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.table import lacking
 from clustermi_framework._pipeline.convergence import Diagnosis
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import number_clusters
@@ -24,7 +25,7 @@ _CHAIN_COLOURS = (DARK, "#8a97a6")
 def missing_pattern(digest: Digest) -> Figure:
     table, columns = digest.analysis.dataset.table, digest.incomplete_columns[:MOST_COLUMNS]
     names, left = c.row_names([table.columns[j].name for j in columns], 2.0)
-    missing, stops, height = table.missing[:, columns], np.cumsum(digest.sizes), 0.19 * len(columns)
+    missing, stops, height = lacking(table)[:, columns], np.cumsum(digest.sizes), 0.19 * len(columns)
     figure, box = c.blank(height + 0.95), (left, 0.62, c.WIDTH - left - 0.75, height)
     axes = c.panel(figure, box, (0, stops[-1]), (len(columns) - 0.5, -0.5))
     c.picture(axes, missing_along_rows(missing, digest.labels, MOST_RUNS), (0, stops[-1], len(columns) - 0.5, -0.5))

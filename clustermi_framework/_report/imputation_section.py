@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 
 from clustermi_framework._base.errors import counted
+from clustermi_framework._base.table import lacking
 from clustermi_framework._pipeline.convergence import AUTOCORRELATION_LIMIT, R_HAT_LIMIT, Diagnosis
 from clustermi_framework._report import imputation_figures as figures
+from clustermi_framework._report.cell_states import other_states
 from clustermi_framework._report.page import Cell, Hint, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import decimal, named, of_so_many, percent
 from clustermi_framework._statistics.digest import Digest
@@ -19,7 +21,7 @@ _LEAST_TO_JUDGE = 10
 
 
 def imputation_section(digest: Digest) -> Section:
-    parts = [_pattern(digest)]
+    parts = [_pattern(digest), *other_states(digest)]
     if digest.imputed:
         parts += [_distributions(digest), _convergence(digest)]
     if digest.imputed or "overimputation" in digest.analysis.checks:
@@ -32,9 +34,9 @@ def imputation_section(digest: Digest) -> Section:
 def _pattern(digest: Digest) -> Part:
     table, columns, k = digest.analysis.dataset.table, digest.incomplete_columns, len(digest.sizes)
     if not columns:
-        return Part("", ["No cell is missing, so nothing was imputed."])
-    counts, shares = table.missing.sum(axis=0), missing_by_cluster(table, digest.labels)
-    incomplete = int(table.missing.any(axis=1).sum())
+        return Part("", ["No cell is missing." if digest.imputed else "No cell is missing, so nothing was imputed."])
+    counts, shares = lacking(table).sum(axis=0), missing_by_cluster(table, digest.labels)
+    incomplete = int(lacking(table).any(axis=1).sum())
     text = (
         f"The table lacks {counted(int(counts.sum()), 'cell')}, in {counted(len(columns), 'column')} and "
         f"{counted(incomplete, 'row')} ({percent(incomplete / len(table.values))} of the rows). "
@@ -68,9 +70,13 @@ def _distributions(digest: Digest) -> Part:
         "differ from the rest; impossible values, or a spike where the observed ones spread, point to a poor model."
         + of_so_many(figures.MOST_DISTRIBUTIONS, len(digest.distributions), "imputed columns that lack most")
     )
-    return Part(
-        "Observed and imputed values", [Picture("distributions", partial(figures.distributions, digest), caption)]
-    )
+    table = digest.analysis.dataset.table
+    caption += " Cells beyond a detection limit are among the imputed ones." * bool(table.intervals)
+    picture = Picture("distributions", partial(figures.distributions, digest), caption)
+    if digest.analysis.settings.get("imputation", {}).get("non_negative"):
+        text = "A numeric column whose observed values are never negative was imputed without negative values."
+        return Part("Observed and imputed values", [text, picture])
+    return Part("Observed and imputed values", [picture])
 
 
 def _convergence(digest: Digest) -> Part:

@@ -1,17 +1,19 @@
 """Where the missing cells are, and what was put in them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
-from clustermi_framework._base.table import Column, Table
-from clustermi_framework._statistics.draws import Drawn
+from clustermi_framework._base.table import Column, Table, lacking
+from clustermi_framework._statistics.draws import Drawn, by_column
 
 
 def missing_by_cluster(table: Table, labels: Integers) -> Floats:
     """The share of cells that is missing, by column and cluster."""
-    return np.stack([table.missing[labels == j].mean(axis=0) for j in range(int(labels.max()) + 1)], axis=1)
+    missing = lacking(table)
+    return np.stack([missing[labels == j].mean(axis=0) for j in range(int(labels.max()) + 1)], axis=1)
 
 
 def missing_along_rows(missing: Mask, labels: Integers, most: int) -> Floats:
@@ -31,6 +33,25 @@ class Distributions:
     edges: Floats | None
     observed: Floats
     imputed: Floats
+
+
+def imputed_distributions(table: Table, cells: Sequence[Floats]) -> list[Distributions]:
+    """Of the imputed columns, those with the most imputed cells first. Stand-ins are left out, known or drawn."""
+    found = {}
+    for j, drawn in enumerate(by_column(table, cells)):
+        if drawn.column.applies is not None:
+            drawn = _without_stand_ins(drawn, table.inapplicable[:, j])
+        if drawn.draws.size and len(drawn.rows):
+            found[j] = distributions(drawn)
+    return [found[j] for j in np.argsort(-table.missing.sum(axis=0), kind="stable").tolist() if j in found]
+
+
+def _without_stand_ins(drawn: Drawn, inapplicable: Mask) -> Drawn:
+    assert drawn.column.applies is not None
+    stand_in, applying = drawn.column.applies.otherwise, ~inapplicable[drawn.rows]
+    observed = drawn.observed[applying]
+    draws = drawn.draws if (observed == stand_in).any() else drawn.draws[drawn.draws != stand_in]
+    return replace(drawn, rows=drawn.rows[applying], observed=observed, draws=draws)
 
 
 def distributions(drawn: Drawn) -> Distributions:

@@ -11,7 +11,8 @@ class Traces:
     """Follows the columns with the most holes. An unordered column is followed by the share of its commonest level."""
 
     def __init__(self, table: Table) -> None:
-        counts = table.missing.sum(axis=0)
+        holes = table.missing & ~table.inapplicable
+        counts = holes.sum(axis=0)
         chosen = np.sort(np.argsort(-counts, kind="stable")[: min(_TRACED_COLUMNS, np.count_nonzero(counts))])
         self.names = []
         levels = np.full(len(chosen), np.nan)
@@ -22,7 +23,7 @@ class Traces:
                 self.names.append(f"share of {column.levels[level]} in imputed {column.name}")
             else:
                 self.names.append(f"mean of imputed {column.name}")
-        rows, self.owners = np.nonzero(table.missing[:, chosen])
+        rows, self.owners = np.nonzero(holes[:, chosen])
         self.cells = rows * len(table.columns) + chosen[self.owners]
         self.levels = levels[self.owners]
         self.counts = counts[chosen]

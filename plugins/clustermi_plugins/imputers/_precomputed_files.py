@@ -20,7 +20,8 @@ _counted: dict[object, int] = {}
 def count_imputations(patterns: Sequence[Path], table: Table) -> int:
     """How many imputations the files hold, all of which are checked."""
     states = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in _files(patterns) if path.is_file()]
-    key = (tuple(patterns), tuple(states), table.columns, hashlib.sha256(table.values.tobytes()).digest())
+    content = hashlib.sha256(b"".join(array.tobytes() for array in (table.values, *table.intervals.values())))
+    key = (tuple(patterns), tuple(states), table.columns, content.digest())
     count = _counted.get(key)
     if count is None:
         count = sum(1 for _ in imputations(patterns, table))
@@ -38,8 +39,11 @@ def imputations(patterns: Sequence[Path], table: Table) -> Iterator[Floats]:
         for where, rows, places in _blocks(file, table, path.name):
             values = table.values.copy()
             values[np.ix_(places, ours)] = file.values[np.ix_(rows, theirs)]
+            values = _with_stand_ins(values, table)
             for j, column in enumerate(table.columns):
                 _check_column(values[:, j], table.values[:, j], column, where)
+            for j, ends in table.intervals.items():
+                _check_intervals(values[:, j], ends, table.columns[j], where)
             yield np.where(table.missing, values, table.values)
 
 
@@ -129,6 +133,23 @@ def _places(ids: Floats | None, rows: Integers, first: Integers, n: int, where: 
             f"The ids of the {len(rows):,} rows in {where} do not match the table's {n:,} rows. Impute the same rows."
         )
     return places
+
+
+def _with_stand_ins(values: Floats, table: Table) -> Floats:
+    """Another program leaves a cell that does not apply empty, or imputes it."""
+    due = table.inapplicable | Table(values, table.columns).inapplicable
+    return np.where(
+        due, [np.nan if column.applies is None else column.applies.otherwise for column in table.columns], values
+    )
+
+
+def _check_intervals(found: Floats, ends: Floats, column: Column, where: str) -> None:
+    if (outside := np.flatnonzero((found < ends[:, 0]) | (found > ends[:, 1]))).size:
+        row = outside[0]
+        raise InputError(
+            f"Row {row + 1} of column {column.name!r} lies between {ends[row, 0]:g} and {ends[row, 1]:g} in the table, "
+            f"but is {found[row]:.10g} in {where}. Impute such cells within their limits, or use the imputer 'jm-dp'."
+        )
 
 
 def _check_column(found: Floats, observed: Floats, column: Column, where: str) -> None:

@@ -7,7 +7,7 @@ From a k-means partition of the observed cells, each sweep of the sampler draws
 1. the stick-breaking weights and their concentration;
 2. φ, and each component's level probabilities, covariance and mean;
 3. each row's component, from its observed cells alone;
-4. its missing cells given the component, and where its ordinal or tied cells lie within their steps.
+4. its missing cells given the component, and where its ordinal, tied or censored cells lie within their intervals.
 
 Kim, Reiter, Wang, Cox and Karr (2014), Journal of Business & Economic Statistics 32, 375-386.
 """

@@ -6,7 +6,7 @@ k-means partition of the observed cells, each sweep of data augmentation draws
 
 1. the weights, the level probabilities, the covariance and the means;
 2. each row's class, from its observed cells alone;
-3. its missing cells given the class, and where its ordinal or tied cells lie within their steps.
+3. its missing cells given the class, and where its ordinal, tied or censored cells lie within their intervals.
 
 Schafer (1997), Analysis of Incomplete Multivariate Data, chapter 9.
 """

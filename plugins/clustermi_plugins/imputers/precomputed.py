@@ -2,7 +2,8 @@
 
 1. Read each file. One with a column that numbers the imputations is in a long format; any other is one imputation.
 2. Line the rows of each imputation up with the table's, by their ids where the format has them.
-3. Check that the observed cells agree with the table, to the digits that the file keeps, and that no hole is left.
+3. Check that the observed cells agree with the table, to the digits that the file keeps, that no hole is left, and
+   that a cell beyond a detection limit was imputed beyond it. Cells that do not apply may hold anything.
 4. Take the imputed cells from the file and the observed cells from the table.
 """
 
@@ -29,6 +30,7 @@ class Precomputed(Imputer):
 
     name = "precomputed"
     depends_on_k = False
+    takes_intervals = True
 
     path: Paths = Field(
         default=(),

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Floats, Integers
+from clustermi_plugins.imputers._joint.censoring import Censored
 from clustermi_plugins.imputers._joint.layout import Layout
 from clustermi_plugins.imputers._joint.start import starting_point
 from clustermi_plugins.imputers._joint.state import Categories, Gaussians, Holes, Mixture, Moments, Tile
@@ -55,6 +56,9 @@ class Chain:
         points = self._within_limits()
         for place, (j, scale) in enumerate(zip(layout.gaussian, layout.scales, strict=True)):
             values[missing[:, j], j] = scale.read(points[missing[:, j], place])
+            if isinstance(scale, Censored):
+                censored = layout.table.censored[:, j]
+                values[censored, j] = scale.read_within(points[censored, place], layout.ends_of(j))
         for place, j in enumerate(layout.categorical):
             values[missing[:, j], j] = self._draw_levels(place, self.mixture.labels[missing[:, j]])
         return values

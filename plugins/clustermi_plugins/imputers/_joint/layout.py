@@ -3,6 +3,7 @@
 import numpy as np
 
 from clustermi_framework import Floats, Integers, Mask, Table
+from clustermi_plugins.imputers._joint.censoring import Censored
 from clustermi_plugins.imputers._joint.scales import Scale, scale_of
 from clustermi_plugins.imputers._joint.state import Holes, Intervals
 
@@ -22,7 +23,7 @@ class Layout:
     scales : list
         The scale of each Gaussian column.
     points : array of shape (n, len(gaussian))
-        Their cells on those scales, with 0 where `missing`.
+        Their cells on those scales, with 0 where `missing`. A censored cell is not missing here, but in `intervals`.
     levels : list of arrays
         The observed codes of each categorical column.
     codes, level_edges
@@ -32,7 +33,8 @@ class Layout:
     def __init__(self, table: Table, block_size: int) -> None:
         self.table = table
         lowest, highest = np.nanmin(table.values, axis=0), np.nanmax(table.values, axis=0)
-        self.constants = {int(j): float(lowest[j]) for j in np.flatnonzero(lowest == highest)}
+        constant = (lowest == highest) & ~table.censored.any(axis=0)
+        self.constants = {int(j): float(lowest[j]) for j in np.flatnonzero(constant)}
         varying = [j for j in range(len(table.columns)) if j not in self.constants]
         self.gaussian = [j for j in varying if table.columns[j].kind in ("numeric", "ordinal")]
         self.categorical = [j for j in varying if table.columns[j].kind in ("binary", "categorical")]
@@ -49,19 +51,31 @@ class Layout:
     def _observed(self, j: int) -> Floats:
         return self.table.values[~self.table.missing[:, j], j]
 
+    def ends_of(self, j: int) -> Floats:
+        """The intervals of a column's censored cells."""
+        return self.table.intervals[j][self.table.censored[:, j]]
+
+    def _scale(self, j: int) -> Scale:
+        if self.table.censored[:, j].any():
+            return Censored(self._observed(j), self.ends_of(j), self.table.columns[j].bounds)
+        return scale_of(self.table.columns[j], self._observed(j))
+
     def _lay_gaussian(self, block_size: int) -> None:
-        scales = [scale_of(self.table.columns[j], self._observed(j)) for j in self.gaussian]
+        scales = [self._scale(j) for j in self.gaussian]
         points = np.zeros((len(self.table.values), len(scales)))
         limits = np.zeros((*points.shape, 2))
         for place, (j, scale) in enumerate(zip(self.gaussian, scales, strict=True)):
             seen = ~self.table.missing[:, j]
             points[seen, place], limits[seen, place] = scale.place(self._observed(j))
+            if isinstance(scale, Censored):
+                censored = self.table.censored[:, j]
+                points[censored, place], limits[censored, place] = scale.place_intervals(self.ends_of(j))
         blocks = correlated_blocks(points, block_size)
         order = np.array([place for block in blocks for place in block], dtype=np.intp)
         self.gaussian = [self.gaussian[place] for place in order]
         self.scales: list[Scale] = [scales[place] for place in order]
         self.points = np.ascontiguousarray(points[:, order])
-        self.missing = np.ascontiguousarray(self.table.missing[:, self.gaussian])
+        self.missing = np.ascontiguousarray((self.table.missing & ~self.table.censored)[:, self.gaussian])
         self.holes = holes_of(self.missing, np.cumsum([0, *map(len, blocks)], dtype=np.int64))
         # Column by column: draws in different rows do not wait for each other in the processor.
         columns, rows = np.nonzero((limits[..., 0] < limits[..., 1]).T[order])

@@ -21,6 +21,7 @@ class JointModel(Imputer):
     """An imputer that runs a Gibbs sampler for a mixture over all columns."""
 
     releases_gil = True
+    takes_intervals = True
 
     burn_in: Annotated[int, Field(ge=0, le=1_000_000)] | Literal["auto"] = Field(
         default="auto",

@@ -1,40 +1,19 @@
 """How a numeric or ordinal column is laid on the line of a Gaussian mixture, and read back from it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import ndtri
 
 from clustermi_framework import Column, Floats, Integers
+from clustermi_plugins.imputers._joint.axes import Axis, axis_of
 
 # No component's variance falls below this share of its column's, so duplicate columns leave the precision finite.
 _LEAST_NOISE = 1e-8
 # A step narrower than this many standard deviations is as good as a point, and is not worth a draw each sweep.
 _NARROW = 0.02
-# Tails are compressed if the kurtosis is higher than this, and the normal log likelihood gains so much a cell.
-_HEAVY_KURTOSIS = 4.5
-_WORTHWHILE_GAIN = 0.15
-_CELLS_FOR_TAILS = 2_000
-
-
-@dataclass(frozen=True)
-class Axis:
-    """The map x -> (x - anchor) / unit, through asinh if `compressed`."""
-
-    anchor: float
-    unit: float
-    compressed: bool = False
-
-    def forward(self, cells: Floats) -> Floats:
-        ratios = (cells - self.anchor) / self.unit
-        return np.arcsinh(ratios) if self.compressed else ratios
-
-    def back(self, points: Floats) -> Floats:
-        return (np.sinh(points) if self.compressed else points) * self.unit + self.anchor
 
 
 class Smooth:
-    """A column that is standardised, after compressing its tails if they are heavy.
+    """A column that is standardised, on an axis that may compress its tails.
 
     Attributes
     ----------
@@ -46,14 +25,18 @@ class Smooth:
         The part of the line on which a move changes the imputed value.
     """
 
-    def __init__(self, observed: Floats, values: Floats, bounds: tuple[float, float]) -> None:
-        self.axis = _axis_of(observed)
-        raw = self.axis.forward(observed)
-        self._centre, self._spread = raw.mean(), raw.std(ddof=1)
+    def __init__(
+        self,
+        observed: Floats,
+        values: Floats,
+        bounds: tuple[float, float],
+        axis: Axis,
+        moments: tuple[float, float] | None = None,
+    ) -> None:
+        self.axis, raw = axis, axis.forward(observed)
+        self._centre, self._spread = moments or (raw.mean(), raw.std(ddof=1))
         self.noise = max(float(np.median(np.diff(self._points(values)))) ** 2 / 12, _LEAST_NOISE)
-        self._range, self._whole = _range_of_draws(values, bounds)
-        low, high = self._points(np.add(self._range, (-0.5, 0.5) if self._whole else 0.0))
-        self.limits = self.span = float(low), float(high)
+        self._keep_to(*_range_of_draws(values, bounds))
 
     def place(self, cells: Floats) -> tuple[Floats, Floats]:
         """Observed cells as points on the line, and the interval that each is known to lie in: here, the point."""
@@ -62,8 +45,16 @@ class Smooth:
 
     def read(self, points: Floats) -> Floats:
         """Points on the line as values of the column."""
-        cells = self.axis.back(points * self._spread + self._centre)
+        cells = self._cells(points)
         return np.clip(np.round(cells) + 0.0 if self._whole else cells, *self._range)
+
+    def _keep_to(self, allowed: tuple[float, float], whole: bool) -> None:
+        self._range, self._whole = allowed, whole
+        low, high = self._points(np.add(allowed, (-0.5, 0.5) if whole else 0.0))
+        self.limits = self.span = float(low), float(high)
+
+    def _cells(self, points: Floats) -> Floats:
+        return self.axis.back(points * self._spread + self._centre)
 
     def _points(self, cells: Floats) -> Floats:
         points: Floats = (self.axis.forward(cells) - self._centre) / self._spread
@@ -115,7 +106,7 @@ def scale_of(column: Column, observed: Floats) -> Scale:
     tied = counts.max() >= max(3, len(observed) / 10) or counts.max() >= 10 * counts.mean()
     if tied and len(inside):
         return Stepped(values, counts, _gaps_between_groups(values, counts), (int(inside[0]), int(inside[-1])))
-    return Smooth(observed, values, column.bounds)
+    return Smooth(observed, values, column.bounds, axis_of(observed))
 
 
 def _gaps_between_groups(values: Floats, counts: Integers) -> Floats:
@@ -133,35 +124,6 @@ def _gaps_between_groups(values: Floats, counts: Integers) -> Floats:
     return np.where(parting, np.minimum(3 * gaps, 3.0), 0.0)
 
 
-def _axis_of(observed: Floats) -> Axis:
-    """A straight axis, unless the tails are heavy and one that is logarithmic in them fits a normal much better.
-
-    Left as they are, such tails are fitted by components of a few rows each, whose regressions impute wildly.
-    """
-    ordered = np.sort(observed)
-    # A unit of the whole range keeps the squares of very large and very small values finite.
-    straight = Axis(float(ordered[len(ordered) // 2]), float(ordered[-1] - ordered[0]))
-    deviations = straight.forward(ordered)
-    deviations -= deviations.mean()
-    if np.mean(deviations**4) <= _HEAVY_KURTOSIS * np.mean(deviations**2) ** 2:
-        return straight
-    sample = ordered[np.linspace(0, len(ordered) - 1, min(len(ordered), _CELLS_FOR_TAILS)).astype(np.intp)]
-    candidates = [
-        Axis(float(anchor), float(unit), compressed=True)
-        for anchor in (ordered[0], straight.anchor, ordered[-1])
-        for unit in np.quantile(np.abs(sample - anchor)[sample != anchor], [0.05, 0.15, 0.3, 0.5, 0.8])
-    ]
-    best = max(candidates, key=lambda axis: _normality(axis, sample))
-    return best if _normality(best, sample) > _normality(straight, sample) + _WORTHWHILE_GAIN else straight
-
-
-def _normality(axis: Axis, cells: Floats) -> float:
-    """The mean log likelihood of cells that are normal on this axis, up to a constant."""
-    points = axis.forward(cells)
-    stretch = np.logaddexp(points, -points).mean() - np.log(2) if axis.compressed else 0.0
-    return float(-np.log(points.std()) - np.log(axis.unit) - stretch)
-
-
 def _range_of_draws(values: Floats, bounds: tuple[float, float]) -> tuple[tuple[float, float], bool]:
     """The range that imputed values keep to, and whether they are whole numbers.
 
@@ -175,6 +137,11 @@ def _range_of_draws(values: Floats, bounds: tuple[float, float]) -> tuple[tuple[
     high = min(values[-1] + reach[1], bounds[1])
     if low > high:
         low, high = bounds
+    return in_whole_numbers(low, high, whole)
+
+
+def in_whole_numbers(low: float, high: float, whole: bool) -> tuple[tuple[float, float], bool]:
+    """A range, narrowed to whole numbers if they are wanted and it holds one; and whether it was."""
     if whole and np.ceil(low) <= np.floor(high):
         return (float(np.ceil(low)), float(np.floor(high))), True
     return (float(low), float(high)), False

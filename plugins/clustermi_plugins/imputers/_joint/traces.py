@@ -20,9 +20,10 @@ class Tracer:
 
     def __init__(self, layout: Layout) -> None:
         table, columns = layout.table, layout.gaussian + layout.categorical
-        lacking = table.missing.sum(axis=0)[columns]
+        holes = table.missing & ~table.inapplicable
+        lacking = holes.sum(axis=0)[columns]
         places = [place for place in np.argsort(-lacking, kind="stable")[:_COLUMNS] if lacking[place]]
-        rows = [np.flatnonzero(table.missing[:, columns[place]]) for place in places]
+        rows = [np.flatnonzero(holes[:, columns[place]]) for place in places]
         described = [_statistic(layout, place) for place in places]
         self.names = [name for name, _, _ in described]
         self.watch = Watch(
