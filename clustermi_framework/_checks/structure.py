@@ -20,7 +20,7 @@ from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.records import record_note
 from clustermi_framework._base.table import Table, completed, rows_of, with_columns
 from clustermi_framework._checks.null_tables import SingleGaussian, single_gaussian
-from clustermi_framework._checks.subtables import require_imputing, some_rows
+from clustermi_framework._checks.subtables import require_imputing, some_rows, without_states
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit, random_stream
@@ -39,6 +39,7 @@ _MOST_ROWS, _IMPUTATIONS = 1_000, 4
 def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) -> dict[str, Any]:
     """The finding, as JSON values. `cells` is one imputation of the table, from which the covariance is taken."""
     assert spec.seed is not None
+    table, cells = without_states(table, cells)
     if has_holes(table):
         require_imputing(spec.imputer)
     rng = random_stream(spec.seed, Stream.STRUCTURE)

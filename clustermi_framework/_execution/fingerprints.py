@@ -53,7 +53,7 @@ class Fingerprints:
         if isinstance(value, np.ndarray) and value.dtype != object:
             return f"{value.dtype}{value.shape}{_digest(value.tobytes())}"
         if isinstance(value, Table):
-            return self.of((value.values, repr(value.columns)))
+            return self.of((value.values, repr(value.columns), dict(value.intervals)))
         if isinstance(value, Method):
             return self.of((_code_of(type(value)), dict(value)))
         if isinstance(value, BaseModel):

@@ -25,8 +25,8 @@ from clustermi_framework._pipeline.membership import merging_matrix, paired_clus
 from clustermi_framework._pipeline.partitioning import with_options
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.streams import Stream
-from clustermi_framework._prediction.completion import fit_completer, stacked
-from clustermi_framework._prediction.margins import Margins, margins_of
+from clustermi_framework._prediction.completion import stacked
+from clustermi_framework._prediction.filling import completion_of
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment, assignment_of
 from clustermi_framework._spec.run import RunSpec
@@ -86,23 +86,15 @@ def _methods_of(analysis: Analysis, spec: RunSpec | None) -> _Methods:
 
 
 def _completion(analysis: Analysis, draws: int, seed: int, straighten: bool) -> tuple[Callable[[Table], Floats], int]:
-    """A function that completes rows so many times, and the width of the model behind it.
-
-    Where a preparer may take logarithms, a skewed column is drawn from its normal scores, so no draw leaves its range.
-    """
-    margins = margins_of(analysis.dataset.table) if straighten else Margins({})
+    """A function that completes rows so many times, and the width of the model behind it."""
 
     def examples() -> Iterator[tuple[Table, Integers]]:
         for table, partition in _references(analysis):
             _, votes = paired_clusters(partition, analysis.assignment.labels)
-            yield margins.straightened(table), votes[partition]
+            yield table, votes[partition]
 
-    completer = fit_completer(examples, len(analysis.assignment.sizes), draws, random_stream(seed, Stream.PREDICT))
-
-    def complete(rows: Table) -> Floats:
-        return margins.restored(completer.complete(margins.straightened(rows)), rows)
-
-    return complete, completer.noise.shape[1]
+    k, rng = len(analysis.assignment.sizes), random_stream(seed, Stream.PREDICT)
+    return completion_of(analysis.dataset.table, examples, k, draws, rng, straighten=straighten)
 
 
 def _references(analysis: Analysis) -> Iterator[tuple[Table, Integers]]:

@@ -114,14 +114,15 @@ def _stability(digest: Digest) -> str:
 
 def _missing_cells(digest: Digest) -> str:
     found = digest.analysis.instability
-    if not digest.analysis.assignment.n_missing.any():
+    if not digest.analysis.assignment.n_missing.any() and digest.m == 1:
         return "No clustered cell is missing, so none of the instability is owed to missing cells."
     if digest.m == 1:
         cause = "there is a single imputation" if digest.imputed else "nothing was imputed"
         return f"The effect of the missing cells was not measured, since {cause}."
+    cells = "missing cells and those beyond a limit" if digest.analysis.dataset.table.intervals else "missing cells"
     if found.between_share is None:
-        return f"The missing cells cause an instability of {decimal(found.between)}."
-    return f"The missing cells account for {percent(found.between_share)} of the instability."
+        return f"The {cells} cause an instability of {decimal(found.between)}."
+    return f"The {cells} account for {percent(found.between_share)} of the instability."
 
 
 def _doubtful(digest: Digest) -> str:

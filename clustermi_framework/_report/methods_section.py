@@ -6,6 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
+from clustermi_framework._report.cell_states import sentences_for_methods
 from clustermi_framework._report.outcome_methods import outcome_methods
 from clustermi_framework._report.page import Listing, Part, Section
 from clustermi_framework._report.wording import decimal, named, percent, series, span
@@ -71,6 +72,9 @@ class _Paragraph:
             helpers = len(table.columns) - len(used)
             aid = f", with the help of {counted(helpers, 'auxiliary variable')}" if helpers else ""
             yield f"{lacking} imputed {times} by {self._method('imputer')}{aid}."
+        elif self.digest.imputed:
+            yield f"We made {counted(self.digest.m, 'imputation')} by {self._method('imputer')}."
+        yield from sentences_for_methods(table)
 
     def _preparation(self) -> Iterator[str]:
         if "prepare" not in self.analysis.methods:

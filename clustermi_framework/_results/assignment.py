@@ -8,7 +8,7 @@ import numpy as np
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.partitions import adjusted_rand_index
-from clustermi_framework._base.table import clustered
+from clustermi_framework._base.table import clustered, lacking
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Assignment:
 def assignment_of(
     dataset: Dataset, labels: Integers, shares: Floats, probabilities: Floats | None = None
 ) -> Assignment:
-    n_missing = dataset.table.missing[:, clustered(dataset.table)].sum(axis=1)
+    n_missing = lacking(dataset.table)[:, clustered(dataset.table)].sum(axis=1)
     return Assignment(labels, shares, n_missing, dataset.id_name, dataset.ids, probabilities)
 
 

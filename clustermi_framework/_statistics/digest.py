@@ -7,12 +7,12 @@ import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.partitions import contingency
+from clustermi_framework._base.table import lacking
 from clustermi_framework._pipeline.convergence import Diagnosis, diagnoses
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.consensus import Movement, consensus_matrix, movement
-from clustermi_framework._statistics.draws import by_column
 from clustermi_framework._statistics.factors import FactorMap, factor_map
-from clustermi_framework._statistics.missingness import Distributions, distributions
+from clustermi_framework._statistics.missingness import Distributions, imputed_distributions
 from clustermi_framework._statistics.profiles import Profile, profiles
 
 # A row is doubtful below this: its probability of its cluster, or the share of imputations that put it there.
@@ -63,7 +63,7 @@ class Digest:
     @cached_property
     def incomplete_columns(self) -> list[int]:
         """The columns with missing cells, those with the most first."""
-        counts = self.analysis.dataset.table.missing.sum(axis=0)
+        counts = lacking(self.analysis.dataset.table).sum(axis=0)
         return list(np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist())
 
     @cached_property
@@ -99,9 +99,7 @@ class Digest:
     @cached_property
     def distributions(self) -> list[Distributions]:
         """Of the imputed columns, those with the most missing cells first."""
-        columns = by_column(self.analysis.dataset.table, self.analysis.cells)
-        found = {j: distributions(drawn) for j, drawn in enumerate(columns) if len(drawn.holes) and len(drawn.rows)}
-        return [found[j] for j in self.incomplete_columns if j in found]
+        return imputed_distributions(self.analysis.dataset.table, self.analysis.cells)
 
     @cached_property
     def convergence(self) -> list[Diagnosis]:

@@ -12,7 +12,6 @@ import numpy as np
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import Trace
-from clustermi_framework._base.table import Column, Table
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment, assignment_of, with_ids
@@ -23,6 +22,7 @@ from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.manifest import FORMAT_VERSION, REPORT_FILES, damaged, open_result, write_json
 from clustermi_framework._storage.migrations import current_settings, current_summary
 from clustermi_framework._storage.outcome_files import curves_of, stored_outcomes, without_curves, write_outcomes
+from clustermi_framework._storage.tables import column_entries, stored_table, table_arrays
 
 RUN_FILES = (
     "labels.csv",
@@ -106,7 +106,7 @@ def write_run(analysis: Analysis, folder: Path) -> None:
     (folder / "spec.yaml").write_text(dump_yaml(analysis.settings), encoding="utf-8")
     tables = {name: table for name in _TABLES if (table := getattr(dataset, name)) is not None}
     layout = {
-        "columns": {name: [_column_entry(column) for column in table.columns] for name, table in tables.items()},
+        "columns": {name: column_entries(table) for name, table in tables.items()},
         "id_name": dataset.id_name,
         "ids": dataset.ids,
         "encoding": analysis.encoding,
@@ -114,7 +114,9 @@ def write_run(analysis: Analysis, folder: Path) -> None:
         "traces": [{key: value for key, value in vars(trace).items() if key != "values"} for trace in analysis.traces],
     }
     write_json(folder / "data.json", layout)
-    arrays: dict[str, Any] = {name: table.values for name, table in tables.items()}
+    arrays: dict[str, Any] = {
+        key: each for name, table in tables.items() for key, each in table_arrays(name, table).items()
+    }
     arrays |= {f"cells_{i}": cells for i, cells in enumerate(analysis.cells)}
     arrays |= {f"labels_{k}": labels for k, labels in analysis.labels_by_k.items()}
     arrays["traces"] = np.concatenate([[], *(trace.values for trace in analysis.traces)])
@@ -142,7 +144,7 @@ def read_run(folder: Path) -> Analysis:
 
 
 def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder: Path) -> Analysis:
-    tables = {name: Table(arrays[name], tuple(map(_column, entries))) for name, entries in layout["columns"].items()}
+    tables = {name: stored_table(name, entries, arrays) for name, entries in layout["columns"].items()}
     dataset = Dataset(
         tables["table"],
         found["data"]["sha256"],
@@ -172,13 +174,3 @@ def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder
         outcomes=stored_outcomes(found, layout),
         **{key: found[key] for key in _PLAIN},
     )
-
-
-def _column_entry(column: Column) -> dict[str, Any]:
-    return asdict(column) | {"bounds": [None if math.isinf(bound) else bound for bound in column.bounds]}
-
-
-def _column(entry: dict[str, Any]) -> Column:
-    low, high = entry["bounds"]
-    bounds = (-math.inf if low is None else low, math.inf if high is None else high)
-    return Column(**entry | {"levels": tuple(entry["levels"]), "bounds": bounds})

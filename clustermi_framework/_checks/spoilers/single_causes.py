@@ -45,11 +45,12 @@ def of_one_column(table: Table, labels: Integers, rows: Mask) -> str | None:
 
 
 def of_missing_cells(table: Table, labels: Integers) -> str | None:
-    incomplete = np.flatnonzero(table.missing.any(axis=0))
+    missing = table.missing & ~table.censored
+    incomplete = np.flatnonzero(missing.any(axis=0))
     sizeable = np.flatnonzero(np.bincount(labels) >= _LEAST_ROWS)
     if not len(incomplete) or not len(sizeable):
         return None
-    lacking = [*table.missing.T[incomplete], table.missing.sum(axis=1)]
+    lacking = [*missing.T[incomplete], missing.sum(axis=1)]
     correlations = np.array([_correlations(each.astype(np.float64), labels)[sizeable] for each in lacking])
     if correlations.max() < _FOLLOWS:
         return None
