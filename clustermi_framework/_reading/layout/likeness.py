@@ -24,9 +24,11 @@ UNIT = re.compile(
 _NO_ANSWER = re.compile(
     r"refused?|declined?|(do ?n.?t|do not) know|dk|unknown|unsure|missing|skipped|absent|withdr[ae]wn?|pending|failed"
     r"|prefer not.*|no (answer|response|data|sample|result)|not (\w+ed|applicable|available|done|sure|known)"
-    r"|n[./]?[dr]\.?|[<>] ?[a-z]+|b[dq]l|[lu]?lo[dq]|trace|neg(ative)?|pos(itive)?",
+    r"|n[./]?[dr]\.?|[<>] ?[a-z]+|b[dq]l|[lu]?lo[dq]|trace|neg(ative)?|pos(itive)?"
+    r"|(sample )?(lost|ha?emoly[sz]ed|clotted|insufficient)|qns|error|invalid",
     re.IGNORECASE,
 )
+_QUESTION = re.compile(r"(?i)(how|what|which|why|where|please|to what extent|(do|did|are|have|would) you) ")
 
 
 class _Cell(NamedTuple):
@@ -70,6 +72,8 @@ class _Cell(NamedTuple):
             return not any(name in other.casefold() for other in self.below)
         if self.text.endswith(("?", "？", ":")):
             return not any(other.endswith(self.text[-1]) for other in self.below)
+        if self.over_levels and _QUESTION.match(self.text):
+            return not any(map(_QUESTION.match, self.below))
         return self.over_levels and len(self.text.split()) > 1 + max(len(other.split()) for other in self.below)
 
 
@@ -97,8 +101,10 @@ def verdict_on(names: Texts, row: Texts, below: Sequence[Texts], codes: Collecti
     if len(names) > 1 and not names[0] and row[0] in ("0", "1", "2"):
         del columns[0]
     cells = [cell for cell in columns if observed(cell.text)]
-    if any(cell.is_datum for cell in cells):
-        return "case"
+    if data := sum(cell.is_datum for cell in cells):
+        # The unit of a ratio may be written 1.
+        units = sum(cell.over_numbers and UNIT.fullmatch(cell.text) is not None for cell in cells)
+        return "header" if units > 2 * data and data == sum(cell.text == "1" for cell in cells) else "case"
     new = [cell for cell in cells if not cell.recurs]
     # A label may happen to be one of its column's answers, as "Smoker" is.
     if 5 * (len(cells) - len(new)) > len(cells):
@@ -107,12 +113,13 @@ def verdict_on(names: Texts, row: Texts, below: Sequence[Texts], codes: Collecti
         cell for cell in new if not (is_gap(cell.text) or is_quantity(cell.text) or _NO_ANSWER.fullmatch(cell.text))
     ]
     numeric = sum(cell.over_numbers for cell in columns)
-    if _are_units_or_labels([cell for cell in words if cell.over_numbers], numeric):
+    excuses = sum(cell.over_numbers and _NO_ANSWER.fullmatch(cell.text) is not None for cell in cells)
+    if _are_units_or_labels([cell for cell in words if cell.over_numbers], numeric, excuses):
         return "header"
     judged = sum(cell.over_numbers or cell.over_levels or cell.reads_as_label for cell in columns)
     strange = [cell for cell in words if cell.over_numbers or cell.over_levels or cell.reads_as_label]
     different = len({cell.text for cell in strange})
-    if 2 * len(strange) > judged and different > 1 and _are_questions(strange):
+    if 2 * len(strange) > judged and different > 1 and _are_questions(strange, len(new) == len(cells)):
         return "header"
     unread = [cell for cell in new if cell.over_numbers and not _NO_ANSWER.fullmatch(cell.text)]
     if len(unread) > max(numeric / 2, 1):
@@ -120,17 +127,18 @@ def verdict_on(names: Texts, row: Texts, below: Sequence[Texts], codes: Collecti
     return "odd" if different > 2 and len(strange) == judged else "case"
 
 
-def _are_units_or_labels(words: list[_Cell], numeric: int) -> bool:
-    """Judge the words above the columns of numbers. One word in them all may be a case's excuse."""
+def _are_units_or_labels(words: list[_Cell], numeric: int, excuses: int) -> bool:
+    """Judge the words above the columns of numbers. One word in them all, or words beside excuses, may be a case's."""
     telling = sum(cell.reads_as_label or UNIT.fullmatch(cell.text) is not None for cell in words)
-    return 2 * telling > len(words) or (2 * len(words) > numeric and len({cell.text for cell in words}) > 1)
+    varied = len({cell.text for cell in words}) > 1
+    return 2 * telling > len(words) or (varied and 2 * len(words) > numeric and len(words) > 4 * excuses)
 
 
-def _are_questions(cells: list[_Cell]) -> bool:
+def _are_questions(cells: list[_Cell], wholly_new: bool) -> bool:
     """Judge words that their columns never hold again. A rare case may have such answers too."""
     if 2 * sum(cell.reads_as_label for cell in cells) >= len(cells):
         return True
     # Columns that share one scale of answers do not each have an answer of their own.
     answers = Counter(answer for cell in cells for answer in set(cell.below))
     on_a_scale = {cell.text for cell in cells if cell.text not in answers and all(answers[a] > 1 for a in cell.below)}
-    return len(on_a_scale) > 2
+    return wholly_new and len(on_a_scale) > 2

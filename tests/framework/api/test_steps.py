@@ -63,3 +63,37 @@ def test_every_public_name_resolves_and_is_documented():
     aliases = {"Floats", "Integers", "Mask", "hookimpl"}
     assert all(getattr(clustermi_framework, name).__doc__ or name in aliases for name in clustermi_framework.__all__)
     assert not hasattr(clustermi_framework, "Pipeline")
+
+
+def test_impute_takes_the_column_names_that_a_run_takes():
+    X = with_holes(blobs()[0][:, :2], 0.2)
+    for columns in (pd.MultiIndex.from_tuples([("a", "x"), ("a", "y")]), ["a", "a"], ["two  spaces", ""]):
+        (filled,) = impute(pd.DataFrame(X, columns=columns), imputer="mean")
+        assert list(filled.columns) == list(columns)
+        assert filled.to_numpy() == pytest.approx(np.where(np.isnan(X), np.nanmean(X, axis=0), X))
+
+
+def test_durations_and_dates_are_imputed_in_their_own_types_once_declared_numeric():
+    frame = pd.DataFrame(
+        {
+            "wait": pd.to_timedelta([1, 2, None, 6], unit="h"),
+            "seen": pd.to_datetime(["2024-01-01", None, "2024-01-03", "2024-01-08"]).tz_localize("Asia/Tokyo"),
+        }
+    )
+    (filled,) = impute(frame, imputer="mean", data_options={"kinds": dict.fromkeys(frame, "numeric")})
+    assert (filled.dtypes == frame.dtypes).all()
+    assert (filled["wait"][2], filled["seen"][1]) == (
+        pd.Timedelta(hours=3),
+        pd.Timestamp("2024-01-04", tz="Asia/Tokyo"),
+    )
+
+
+def test_impute_leaves_out_a_row_of_units_that_pandas_read_as_a_case():
+    frame = pd.DataFrame({"a": ["kg", "1.5", None, "4.5", "3"], "b": ["cm", "2.5", "3.5", "7.5", "1.5"]})
+    (filled,) = impute(frame, imputer="mean")
+    assert filled["a"].to_dict() == {1: 1.5, 2: 3, 3: 4.5, 4: 3}
+
+
+def test_duplicate_names_are_bad_input_to_the_estimator():
+    with pytest.raises(InputError, match="'a' is duplicated"):
+        clustermi_framework.ClusterMI(2).fit(pd.DataFrame(blobs()[0][:, :2], columns=["a", "a"]))
