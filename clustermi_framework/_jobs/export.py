@@ -62,16 +62,12 @@ def export_job(
     return {"path": str(out), "rows": sheet.n, "added": names, "warnings": records.warnings, "notes": records.notes}
 
 
-def _added(analysis: Analysis, rows: Sequence[int], taken: list[str]) -> list[Variable]:
-    """The cluster and its probability for each row of the table. `rows` are their rows in the run, or -1."""
+def _added(analysis: Analysis, rows: list[int], taken: list[str]) -> list[Variable]:
+    """The cluster and its probability for each row of the table. `rows` are their positions in the run."""
     assignment = analysis.assignment
     modelled = assignment.probabilities is not None
     shares = assignment.shares if assignment.probabilities is None else assignment.probabilities
     probabilities = shares[np.arange(len(shares)), assignment.labels]
-
-    def by_row(values: list[Any]) -> list[Any]:
-        return [None if row < 0 else values[row] for row in rows]
-
     cluster = free_name("cluster", taken)
     probability = free_name(f"{cluster}_probability", taken)
     if (cluster, probability) != ("cluster", "cluster_probability"):
@@ -80,6 +76,6 @@ def _added(analysis: Analysis, rows: Sequence[int], taken: list[str]) -> list[Va
         )
     meaning = "Probability of the cluster" if modelled else "Share of the imputations that put the row in its cluster"
     return [
-        Variable(cluster, by_row(assignment.labels.tolist()), "Cluster", declared=Declared(measure="nominal")),
-        Variable(probability, by_row(probabilities.tolist()), meaning, declared=Declared(measure="scale")),
+        Variable(cluster, assignment.labels[rows].tolist(), "Cluster", declared=Declared(measure="nominal")),
+        Variable(probability, probabilities[rows].tolist(), meaning, declared=Declared(measure="scale")),
     ]

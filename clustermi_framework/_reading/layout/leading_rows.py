@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from clustermi_framework._base.records import record_note
+from clustermi_framework._base.errors import counted
+from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column
 from clustermi_framework._reading.layout.header import HEAD_ROWS
 from clustermi_framework._reading.layout.header_rows import as_texts, subheaders_below
@@ -39,6 +40,8 @@ def without_fitted_header(sheet: Sheet, columns: Sequence[Column], header_rows: 
 
     A file without them loses nothing, as only rows that do not fit the columns are left out.
     """
+    if header_rows == 1:
+        return sheet
     known = [(sheet.columns.index(cells), column) for column in columns if (cells := sheet.find(column.name))]
     possible = (header_rows or 1) - sheet.dialect.get("header_rows", 1)
     count = 0
@@ -52,7 +55,10 @@ def without_fitted_header(sheet: Sheet, columns: Sequence[Column], header_rows: 
         count += 1
     if not count:
         return sheet
-    record_note(f"{sheet.source} begins with the header rows of the table that was clustered, which were left out.")
+    record_warning(
+        f"{sheet.source} has {counted(count, 'row')} of header below its names, as the table that was clustered had. "
+        "If every row is a case, set `data.header_rows` to 1."
+    )
     return _from_row(sheet, count)
 
 

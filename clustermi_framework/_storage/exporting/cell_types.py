@@ -69,7 +69,7 @@ class _Typer:
     def _from_texts(self, cells: Cells, values: list[Any]) -> list[Any]:
         """The values with their texts as numbers or dates, if all of them are such or mark a missing cell."""
         texts = {value for value in values if type(value) is str}
-        if not texts or not (self._workbook or cells.name in self._measured):
+        if not texts or cells.name in self._spec.multiselect or not (self._workbook or cells.name in self._measured):
             return values
         marks = {text for text in texts if is_missing(text.strip()) or is_gap(text.strip())}
         column = self._used.get(cells.name)
@@ -104,8 +104,9 @@ class _Typer:
         """The decimal mark of a column. Where its cells leave that open, the run's numbers show how it read them."""
         texts = [entry.strip() for entry in cells.entries[:1000].tolist() if type(entry) is str]
         texts = [text for text in texts if re.search(r"\d[.,]|[.,]\d", text)]
-        if not texts or cells.name not in self._measured:
-            return evident_decimal(texts)
+        evident = evident_decimal(texts)
+        if evident or not texts or cells.name not in self._measured:
+            return evident
         read = self._measured[cells.name]
         return max(".,", key=lambda mark: np.isin([number(text, mark) for text in texts], read).sum())
 

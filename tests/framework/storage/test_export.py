@@ -186,6 +186,16 @@ def test_rows_line_up_below_a_title_and_a_long_header(tmp_path):
         assert back["cluster"].tolist() == result.labels.tolist()
 
 
+def test_every_row_of_an_id_gets_its_cluster(tmp_path):
+    frame = pd.DataFrame({"who": [*"abcdef", *"fedcba"], "x": [*X[:6], *X[5::-1]], "ways": ["1,5", "2"] * 6})
+    frame.to_csv(tmp_path / "table.csv", index=False, sep=";", decimal=",")
+    result = clustered(tmp_path / "table.csv", id="who", repeats="mean", multiselect={"ways": ","})
+    result.export(tmp_path / "out.parquet")
+    back = pd.read_parquet(tmp_path / "out.parquet")
+    assert back.iloc[:, :3].to_dict("list") == frame.to_dict("list")
+    assert back["cluster"].tolist() == result.to_frame()["cluster"][frame["who"]].tolist()
+
+
 def test_the_command_guards_the_table_and_other_files(table, tmp_path):
     folder, out, moved = tmp_path / "result", tmp_path / "out.csv", tmp_path / "moved.csv"
     clustered(table).save(folder, report=False)
