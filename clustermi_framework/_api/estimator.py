@@ -188,7 +188,7 @@ class ClusterMI(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _validated(self, X: Any, *, fitting: bool) -> Any:
         """A frame as it is; anything else as an array that has passed scikit-learn's checks."""
         if hasattr(X, "columns"):
-            if repeated := [name for name, count in Counter(X.columns).items() if count > 1]:
+            if fitting and (repeated := [name for name, count in Counter(X.columns).items() if count > 1]):
                 raise InputError(
                     f"The column name {listing(map(repr, repeated))} is duplicated, and scikit-learn matches columns "
                     "by name. Give each column a name of its own."

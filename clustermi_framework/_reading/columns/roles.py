@@ -64,6 +64,8 @@ def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
     messages.say(found)
     dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described, ids_may_repeat=bool(repeating))
     settings = {key: value for key, value in settled if key in _JUDGED and value != getattr(given, key)}
+    if "header_rows" in sheet.dialect:
+        settings |= {key: sheet.dialect[key] for key in ("header", "header_rows") if key in sheet.dialect}
     # A comma that may separate codes is no evidence of a decimal mark.
     marks = parser.decimals - {"," for each in found.offered if each.key == "multiselect"}
     decimal = {"decimal": marks.pop()} if len(marks) == 1 and "delimiter" in sheet.dialect else {}
