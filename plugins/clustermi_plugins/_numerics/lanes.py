@@ -25,6 +25,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
+def called(function: Function) -> Function:
+    """The same for a large function, which compiles faster if it stays apart."""
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
 class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, width: int) -> None:
         self.dtype, self.width = dtype, width

@@ -4,6 +4,7 @@ The kernels see one matrix with a row of the table in each column: first the Gau
 an indicator for every level of each categorical column but its first.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
 
     correlated: bool
     shared: bool  # whether all classes have one covariance
+    factors: int  # common factors in a shared covariance whose columns are otherwise uncorrelated
     freedom: float  # of Student's t, or infinity for the Gaussian
     to_diagonal: float  # draws the pooled covariance toward its diagonal
     to_pooled: float  # draws each class's covariance toward the pooled one
@@ -44,15 +46,19 @@ class Classes(NamedTuple):
     blur: Floats  # what the grain adds to a row's squared distance
     centres: Floats  # whitened means, and then each level's log odds against its column's first
     scales: Floats  # inverse standard deviations, if the columns are uncorrelated
-    factors: Floats  # inverse Cholesky factors, if they are correlated
+    matrices: Floats  # inverse Cholesky factors, if they are correlated
+    axes: Floats  # for each common factor, the direction along which scaled rows are shrunk
+    shrinks: Floats
+    probes: Floats  # the axes as weights of the unscaled columns
 
     @classmethod
     def blank(cls, cells: Cells, k: int, settings: Settings) -> "Classes":
         """Room for k classes, and for the pooled covariance after them."""
         p = len(cells.grain)
         spreads = 1 if settings.shared else k + 1
-        factors = (spreads * settings.correlated, p, rounded_up(p, STRIDE))
-        return cls(*map(np.zeros, (k, k, (k, len(cells.columns)), (spreads, p), factors)))
+        matrices, q = (spreads * settings.correlated, p, rounded_up(p, STRIDE)), settings.factors
+        shapes = k, k, (k, len(cells.columns)), (spreads, p), matrices, (q, p), q
+        return cls(*map(np.zeros, shapes), probes=_first_probes(q, p).copy())
 
 
 class Shares(NamedTuple):
@@ -68,6 +74,13 @@ class Shares(NamedTuple):
     def blank(cls, cells: Cells, k: int) -> "Shares":
         n = len(cells.weights)
         return cls(*map(np.zeros, ((k, n), (k + 1, n), k, k, (len(cells.grain), TILE))))
+
+
+@cache
+def _first_probes(q: int, p: int) -> Floats:
+    """Cosine waves over the columns, from the constant on: any directions of about unit length will do."""
+    waves: Floats = np.cos(np.outer(np.arange(q), np.arange(p) + 0.5) * np.pi / max(p, 1)) * np.sqrt(2 / max(p, 1))
+    return waves
 
 
 def rounded_up(count: int, step: int) -> int:

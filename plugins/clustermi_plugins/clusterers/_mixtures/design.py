@@ -20,6 +20,10 @@ class Binned:
     spike: float
     edges: Floats
 
+    @property
+    def levels(self) -> int:
+        return len(self.edges) + 2
+
     def codes(self, values: Floats) -> Integers:
         return np.where(values == self.spike, 0, 1 + np.searchsorted(self.edges, values))
 
@@ -30,7 +34,7 @@ class Design:
     `positions` are those of the Gaussian columns in the table, and then of the categorical ones.
     """
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, *, floored: bool = True) -> None:
         values = _on_their_scales(table)
         ordered = np.sort(values, axis=0)
         varying = ordered[-1] > ordered[0]
@@ -44,17 +48,18 @@ class Design:
                 self.binned[j], on_a_line[j] = binned, False
         self.gaussian, self.categorical = np.flatnonzero(varying & on_a_line), np.flatnonzero(varying & ~on_a_line)
         self.positions = np.concatenate([self.gaussian, self.categorical])
-        self.grain = ties[self.gaussian]
+        self.grain = ties[self.gaussian] * floored
         self.centre, self.scale = _centre_and_scale(values[:, self.gaussian])
-        self.levels = [np.flatnonzero(np.bincount(self._codes(values, j)))[1:] for j in self.categorical]
-        self.widths = np.array([len(levels) for levels in self.levels], dtype=np.int64)
+        levels = [self.binned[j].levels if j in self.binned else len(table.columns[j].levels) for j in self.categorical]
+        self.widths = np.array(levels, dtype=np.int64) - 1
 
     def matrix(self, table: Table) -> Floats:
         """The kernels' matrix for these rows, without padding."""
         values = _on_their_scales(table)
         standard = np.clip((values[:, self.gaussian] - self.centre) / self.scale, -_FARTHEST, _FARTHEST)
         indicators = [
-            self._codes(values, j) == levels[:, None] for j, levels in zip(self.categorical, self.levels, strict=True)
+            self._codes(values, j) == np.arange(1, width + 1)[:, None]
+            for j, width in zip(self.categorical, self.widths, strict=True)
         ]
         return np.concatenate([standard.T, *indicators])
 
@@ -115,4 +120,5 @@ def _binned(distinct: Floats, counts: Integers) -> Binned | None:
     if not is_spike and len(distinct) > 2:
         return None
     cuts = np.searchsorted(np.cumsum(others), np.arange(1, _BINS) * others.sum() / _BINS)
-    return Binned(float(distinct[top]), np.unique(np.delete(distinct, top)[cuts]))
+    inner = np.unique(cuts[cuts < len(others) - 1])
+    return Binned(float(distinct[top]), np.delete(distinct, top)[inner])

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from clustermi_framework import Floats, kernel
-from clustermi_plugins._numerics.lanes import full, inlined, load, split_float, store, total, where
+from clustermi_framework import Floats
+from clustermi_plugins._numerics.lanes import called, full, inlined, load, split_float, store, total, where
 from clustermi_plugins.clusterers._mixtures.classes import BLOCK, Cells, Classes, Settings, Shares
 
 # A class this far below a row's likeliest in log density gets nothing of the row.
@@ -41,13 +41,20 @@ def logarithm(value: Any) -> Any:
 def _whiten(columns: Floats, first: int, classes: Classes, c: int, whitened: Floats) -> None:
     """A block of rows in the coordinates where the covariance of class c is the identity."""
     for a in range(len(whitened)):
-        if len(classes.factors):
+        if len(classes.matrices):
             cells = full(columns, 0, BLOCK)
             for b in range(a + 1):
-                cells += load(columns, (b, first), BLOCK) * classes.factors[c, a, b]
+                cells += load(columns, (b, first), BLOCK) * classes.matrices[c, a, b]
         else:
             cells = load(columns, (a, first), BLOCK) * classes.scales[c, a]
         store(whitened, (a, 0), cells)
+    for j in range(len(classes.axes)):
+        along = full(columns, 0, BLOCK)
+        for a in range(len(whitened)):
+            along += load(whitened, (a, 0), BLOCK) * classes.axes[j, a]
+        along *= classes.shrinks[j]
+        for a in range(len(whitened)):
+            store(whitened, (a, 0), load(whitened, (a, 0), BLOCK) - along * classes.axes[j, a])
 
 
 @inlined
@@ -88,7 +95,7 @@ def _share_out(weights: Any, top: Any, first: int, shares: Shares) -> Any:
     return weights * (top + logarithm(odds))
 
 
-@kernel(_nrt=False)
+@called
 def expect(cells: Cells, classes: Classes, settings: Settings, shares: Shares) -> float:
     """Fill in the shares, and return the log-likelihood."""
     likelihood = full(cells.weights, 0, BLOCK)

@@ -1,62 +1,65 @@
 """From a table to a fitted latent class model."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Fit, Floats, Integers, Table
 from clustermi_plugins.clusterers._mixtures.classes import Cells
-from clustermi_plugins.clusterers._mixtures.design import Design
+from clustermi_plugins.clusterers._mixtures.design import Design, only
 from clustermi_plugins.clusterers._mixtures.em import Run
-from clustermi_plugins.clusterers._mixtures.families import Family
-from clustermi_plugins.clusterers._mixtures.search import best_run, indicators, score, subsample
-from clustermi_plugins.clusterers._mixtures.starts import partitions
+from clustermi_plugins.clusterers._mixtures.families import DIAGONALS, Family
+from clustermi_plugins.clusterers._mixtures.relevance import relevant
+from clustermi_plugins.clusterers._mixtures.search import Search
+from clustermi_plugins.clusterers._mixtures.selection import Model, OneClass, with_selection
 
 
 class Fitter:
     """Fits models to one table, and to samples of its rows."""
 
-    def __init__(self, table: Table, k: int, starts: int, tolerance: float) -> None:
-        self.design, self.k, self.starts, self.tolerance = Design(table), k, starts, tolerance
+    def __init__(self, table: Table, search: Search, *, floored: bool) -> None:
+        self.design, self.search = Design(table, floored=floored), search
         self.matrix = self.design.matrix(table)
-        self.width = len(table.columns)
+        self.n, self.width = table.values.shape
 
-    def fit(self, counts: Integers, family: Family, rng: Generator) -> Fit:
-        cells = self._cells(counts)
-        trial = subsample(cells, self.k, rng)
-        run = best_run(trial, family, self.k, self._partitions(trial, rng), self.tolerance)
-        if trial is not cells:
-            run = Run.from_classes(cells, run.settings, run.classes).climb(100, self.tolerance * counts.sum())
-        return self._published(run, family)
-
-    def refit(self, labels: Integers, family: Family) -> Fit:
-        cells = self._cells(np.ones(len(labels), dtype=np.int32))
-        run = Run.from_probabilities(cells, family.settings(cells), indicators(labels, self.k, cells))
-        return self._published(run.climb(200, self.tolerance * len(labels)), family)
-
-    def scores(self, families: Sequence[Family], rng: Generator) -> list[float]:
-        n = self.matrix.shape[1]
-        trial = subsample(self._cells(np.ones(n, dtype=np.int32)), self.k, rng)
-        starts = self._partitions(trial, rng)
-        return [score(best_run(trial, family, self.k, starts, 10 * self.tolerance), family, n) for family in families]
-
-    def _partitions(self, cells: Cells, rng: Generator) -> list[Integers]:
-        if self.k == 1:
-            return [np.zeros(np.count_nonzero(cells.weights), dtype=np.int32)]
-        return partitions(cells, self.k, self.starts, rng)
-
-    def _cells(self, counts: Integers) -> Cells:
+    def cells(self, counts: Integers | None = None) -> Cells:
+        """Of the rows that a sample holds, or of all."""
+        if counts is None:
+            return self.design.cells(self.matrix, np.ones(self.n))
         rows = np.flatnonzero(counts)
         return self.design.cells(self.matrix[:, rows], counts[rows].astype(np.float64))
 
-    def _published(self, run: Run, family: Family) -> Fit:
-        design, settings, classes = self.design, run.settings, run.classes
+    def fit(self, counts: Integers, family: Family, rng: Generator) -> Fit:
+        cells = self.cells(counts)
+        trial = self.search.subsample(cells, rng)
+        run = self.search.best(trial, family, self.search.partitions(trial, rng))
+        one = OneClass(trial, family)
+        model = with_selection(run, family, self.search, one, rng)
+        return self._published(model if trial is cells else self._on_all_rows(cells, model, family, one))
+
+    def from_labels(self, labels: Integers, family: Family, rng: Generator) -> Fit:
+        cells = self.cells()
+        start = np.pad(labels, (0, len(cells.weights) - self.n))
+        run = self.search.best(cells, family, [start])
+        return self._published(with_selection(run, family, self.search, OneClass(cells, family), rng))
+
+    def _on_all_rows(self, cells: Cells, model: Model, family: Family, one: OneClass) -> Model:
+        """Carry on from a subsample. More rows can show that more columns differ between the classes."""
+        run = Run.from_classes(only(cells, model.kept), model.run.settings, model.run.classes)
+        if model.kept.all():
+            return Model.of_all_columns(self.search.finished(run))
+        kept = model.kept | relevant(cells, run.probabilities, family.covariance not in DIAGONALS)
+        run = self.search.onward(only(cells, kept), family, run.probabilities)
+        return OneClass(cells, family, known=one.family).completing(run, kept)
+
+    def _published(self, model: Model) -> Fit:
+        design, kept, settings, classes = self.design, model.kept, model.run.settings, model.run.classes
 
         def assign(rows: Table) -> Floats:
             n = len(rows.values)
-            return Run.from_classes(design.cells(design.matrix(rows), np.ones(n)), settings, classes).shares.held.T[:n]
+            cells = only(design.cells(design.matrix(rows), np.ones(n)), kept)
+            return Run.from_classes(cells, settings, classes).shares.held.T[:n]
 
-        likelihood = run.likelihood - run.cells.weights.sum() * np.log(design.scale).sum()
-        selected = np.isin(np.arange(self.width), design.positions)
-        return Fit(assign, float(likelihood), family.parameters(run.cells, self.k), selected)
+        in_own_units = model.evidence.likelihood - model.run.cells.weights.sum() * np.log(design.scale).sum()
+        selected = np.zeros(self.width, dtype=bool)
+        selected[design.positions[kept]] = True
+        return Fit(assign, float(in_own_units), model.evidence.parameters, selected)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from clustermi_framework import Floats, kernel
-from clustermi_plugins._numerics.lanes import inlined, keep_rolled, load, store
+from clustermi_framework import Floats
+from clustermi_plugins._numerics.lanes import called, inlined, keep_rolled, load, store
 from clustermi_plugins.clusterers._mixtures.classes import STRIDE, Cells, Classes, Settings, Shares
+from clustermi_plugins.clusterers._mixtures.factors import find_axes, find_loadings, shrink_along_axes
 
 _RAREST = 1e-12  # the least share of a level
 _TIGHTEST = 1e-10  # the least variance of a column, given the others
@@ -25,9 +26,9 @@ def _pool(classes: Classes, size: float, settings: Settings) -> None:
         for b in range(a if settings.correlated else 0):
             products = 0.0
             for c in range(max(last, 1)):
-                products += classes.factors[c, a, b]
+                products += classes.matrices[c, a, b]
                 keep_rolled()
-            classes.factors[last, a, b] = products / (size + settings.to_diagonal)
+            classes.matrices[last, a, b] = products / (size + settings.to_diagonal)
 
 
 @inlined
@@ -38,7 +39,7 @@ def _shrink(classes: Classes, c: int, size: float, settings: Settings) -> None:
     for a in range(classes.scales.shape[1]):
         classes.scales[c, a] = (classes.scales[c, a] + added * classes.scales[last, a]) * unit
         for b in range(a if settings.correlated else 0):
-            classes.factors[c, a, b] = (classes.factors[c, a, b] + added * classes.factors[last, a, b]) * unit
+            classes.matrices[c, a, b] = (classes.matrices[c, a, b] + added * classes.matrices[last, a, b]) * unit
             keep_rolled()
 
 
@@ -58,20 +59,20 @@ def _eliminate(matrix: Floats, a: int) -> float:
 @inlined
 def _invert(classes: Classes, c: int, grain: Floats) -> tuple[float, float]:
     """Turn covariance c into its inverse factor. Return the log of that factor's determinant, and the blur."""
-    correlated, log_determinant, blur = len(classes.factors) > 0, 0.0, 0.0
+    correlated, log_determinant, blur = len(classes.matrices) > 0, 0.0, 0.0
     for a in range(len(grain) if correlated else 0):
-        classes.factors[c, a, a] = classes.scales[c, a]
+        classes.matrices[c, a, a] = classes.scales[c, a]
         for b in range(a):
-            classes.factors[c, b, a] = classes.factors[c, a, b]
+            classes.matrices[c, b, a] = classes.matrices[c, a, b]
             keep_rolled()
     for a in range(len(grain)):
-        variance = _eliminate(classes.factors[c], a) if correlated else max(classes.scales[c, a], _TIGHTEST)
+        variance = _eliminate(classes.matrices[c], a) if correlated else max(classes.scales[c, a], _TIGHTEST)
         scale = classes.scales[c, a] = 1 / math.sqrt(variance)
         log_determinant += math.log(scale)
         blur += 0.0 if correlated else grain[a] / variance
         for b in range(a + 1 if correlated else 0):
-            classes.factors[c, a, b] *= scale
-            blur += grain[b] * classes.factors[c, a, b] * classes.factors[c, a, b]
+            classes.matrices[c, a, b] *= scale
+            blur += grain[b] * classes.matrices[c, a, b] * classes.matrices[c, a, b]
             keep_rolled()
     return log_determinant, blur
 
@@ -80,10 +81,11 @@ def _invert(classes: Classes, c: int, grain: Floats) -> tuple[float, float]:
 def _whiten_means(classes: Classes, c: int, spread: int) -> None:
     for a in range(classes.scales.shape[1] - 1, -1, -1):
         whitened = classes.centres[c, a] * classes.scales[spread, a]
-        for b in range(a if len(classes.factors) else 0):
-            whitened += classes.centres[c, b] * classes.factors[spread, a, b]
+        for b in range(a if len(classes.matrices) else 0):
+            whitened += classes.centres[c, b] * classes.matrices[spread, a, b]
             keep_rolled()
         classes.centres[c, a] = whitened
+    shrink_along_axes(classes, len(classes.axes), classes.centres, c)
 
 
 @inlined
@@ -112,7 +114,7 @@ def _log_constant(p: int, freedom: float) -> float:
     return math.lgamma((freedom + p) / 2) - math.lgamma(freedom / 2) - p / 2 * math.log(freedom * math.pi)
 
 
-@kernel(_nrt=False)
+@called
 def maximise(cells: Cells, classes: Classes, settings: Settings, shares: Shares) -> None:
     """Turn the sums that `gather` left in the classes into their parameters."""
     k, size = len(shares.sizes), 0.0
@@ -120,6 +122,7 @@ def maximise(cells: Cells, classes: Classes, settings: Settings, shares: Shares)
         size += shares.sizes[c]
         keep_rolled()
     _pool(classes, size, settings)
+    find_loadings(cells, classes, shares, size)
     constant = _log_constant(len(cells.grain), settings.freedom)
     log_determinant = blur = 0.0
     for c in range(k):
@@ -127,6 +130,8 @@ def maximise(cells: Cells, classes: Classes, settings: Settings, shares: Shares)
             _shrink(classes, c, shares.sizes[c], settings)
         if c == 0 or not settings.shared:
             log_determinant, blur = _invert(classes, c, cells.grain)
+            of_factors = find_axes(classes, cells.grain)
+            log_determinant, blur = log_determinant + of_factors[0], blur + of_factors[1]
         _whiten_means(classes, c, 0 if settings.shared else c)
         levels = _log_odds(cells, classes.centres[c], shares.sizes[c], settings.to_overall)
         share = (shares.sizes[c] + settings.to_equal) / (size + k * settings.to_equal)

@@ -1,7 +1,7 @@
 """The first half of the M step of a latent class model: sums over the rows."""
 
-from clustermi_framework import Floats, kernel
-from clustermi_plugins._numerics.lanes import full, inlined, keep_rolled, load, store, total
+from clustermi_framework import Floats
+from clustermi_plugins._numerics.lanes import called, full, inlined, keep_rolled, load, store, total
 from clustermi_plugins.clusterers._mixtures.classes import BLOCK, TILE, Cells, Classes, Settings, Shares
 
 
@@ -14,7 +14,7 @@ def _sum(rows: Floats, a: int) -> float:
 
 
 @inlined
-def _product(left: Floats, a: int, start: int, right: Floats, b: int, first: int, length: int) -> float:
+def product(left: Floats, a: int, start: int, right: Floats, b: int, first: int, length: int) -> float:
     """The inner product of left[a] from `start` on with right[b] from `first` on."""
     products = full(left, 0, BLOCK)
     for i in range(0, length, BLOCK):
@@ -28,7 +28,7 @@ def _add_sums(cells: Cells, classes: Classes, shares: Shares, first: int, length
         for a in range(len(cells.columns)):
             weights = shares.pulls if a < len(cells.grain) else shares.held
             before = classes.centres[c, a] if first else 0.0
-            classes.centres[c, a] = before + _product(weights, c, first, cells.columns, a, first, length)
+            classes.centres[c, a] = before + product(weights, c, first, cells.columns, a, first, length)
 
 
 @inlined
@@ -42,9 +42,9 @@ def _add_products(cells: Cells, classes: Classes, shares: Shares, c: int, line: 
             store(shares.tile, (0, i), weighted)
             squares += weighted * values
         classes.scales[c, a] = (classes.scales[c, a] if first else 0.0) + total(squares)
-        for b in range(a if len(classes.factors) else 0):
-            before = classes.factors[c, a, b] if first else 0.0
-            classes.factors[c, a, b] = before + _product(shares.tile, 0, 0, cells.columns, b, first, length)
+        for b in range(a if len(classes.matrices) else 0):
+            before = classes.matrices[c, a, b] if first else 0.0
+            classes.matrices[c, a, b] = before + product(shares.tile, 0, 0, cells.columns, b, first, length)
 
 
 @inlined
@@ -54,12 +54,12 @@ def _centre(cells: Cells, classes: Classes, mass: float, c: int, spread: int) ->
         summed = classes.centres[c, a]
         classes.centres[c, a] = summed / mass
         classes.scales[spread, a] += mass * cells.grain[a] - summed * classes.centres[c, a]
-        for b in range(a if len(classes.factors) else 0):
-            classes.factors[spread, a, b] -= summed * classes.centres[c, b]
+        for b in range(a if len(classes.matrices) else 0):
+            classes.matrices[spread, a, b] -= summed * classes.centres[c, b]
             keep_rolled()
 
 
-@kernel(_nrt=False)
+@called
 def gather(cells: Cells, classes: Classes, settings: Settings, shares: Shares) -> None:
     """Each class's size, means and counts of levels, and the scatter about the means."""
     k, n = shares.held.shape

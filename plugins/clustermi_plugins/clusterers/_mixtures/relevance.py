@@ -1,0 +1,74 @@
+"""Which columns differ between given classes, by BIC."""
+
+import math
+
+import numpy as np
+
+from clustermi_framework import Floats, Mask
+from clustermi_plugins.clusterers._mixtures.classes import Cells
+
+_TINY = 1e-12
+
+
+def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
+    """For each column, whether giving each class its own mean or shares pays for the parameters.
+
+    Where columns are correlated within a class, one whose means are equal can still sharpen the others. So it is also
+    relevant if it differs between the classes once the relevant ones are allowed for. No column is dropped merely
+    because others repeat it.
+    """
+    held = probabilities * cells.weights
+    sizes, p = held.sum(axis=1) + _TINY, len(cells.grain)
+    n, means = sizes.sum(), held @ cells.columns.T / sizes[:, None]
+    centre = sizes @ means[:, :p] / n
+    rows = (cells.columns[:p] - centre[:, None]) * np.sqrt(cells.weights / n)
+    gaps = (means[:, :p] - centre).T * np.sqrt(sizes / n)
+    variances = np.einsum("ij,ij->i", rows, rows) + cells.grain + _TINY
+    gains = np.concatenate([_gain(variances, variances - (gaps**2).sum(axis=1), n), _of_levels(cells, means, sizes)])
+    costs = np.concatenate([np.ones(p), np.diff(cells.bounds)]) * (len(sizes) - 1) * math.log(n) / 2
+    kept = _paying(gains - costs)
+    given, others = np.flatnonzero(kept[:p]), np.flatnonzero(~kept[:p])
+    if correlated and len(others) and 0 < len(given) <= n / 3:
+        products = rows @ rows[given].T
+        products[given, np.arange(len(given))] = variances[given] * (1 + 1e-9)
+        overall = _unexplained(variances, products, given)
+        within = _unexplained(variances - (gaps**2).sum(axis=1), products - gaps @ gaps[given].T, given)
+        gains[others] = _gain(overall[others], within[others], n)
+        kept |= _paying(gains - costs)
+    return kept
+
+
+def _gain(overall: Floats, within: Floats, n: float) -> Floats:
+    """In log-likelihood, from these variances without and with the classes."""
+    gain: Floats = n / 2 * np.log(np.maximum(overall, _TINY) / np.maximum(within, _TINY))
+    return gain
+
+
+def _unexplained(variances: Floats, products: Floats, given: np.ndarray) -> Floats:
+    """The variances that regression on the given columns leaves, from all columns' covariances with those."""
+    slopes = np.linalg.solve(products[given], products.T)
+    left: Floats = variances - np.einsum("ij,ji->i", products, slopes)
+    return left
+
+
+def _of_levels(cells: Cells, means: Floats, sizes: Floats) -> Floats:
+    """The gain in log-likelihood of each categorical column."""
+    if len(cells.bounds) == 1:
+        return np.zeros(0)
+    shares = means[:, len(cells.grain) :]
+    shares = np.vstack([shares, sizes @ shares / sizes.sum()])
+    firsts = 1 - np.add.reduceat(shares, cells.bounds[:-1], axis=1)
+    entropies = _entropy(firsts) + np.add.reduceat(_entropy(shares), cells.bounds[:-1], axis=1)
+    gains: Floats = sizes.sum() * entropies[-1] - sizes @ entropies[:-1]
+    return gains
+
+
+def _entropy(shares: Floats) -> Floats:
+    terms: Floats = -shares * np.log(np.maximum(shares, _TINY))
+    return terms
+
+
+def _paying(profits: Floats) -> Mask:
+    """Among many useless columns some pay by chance. So where most do not, a column must also overcome those odds."""
+    paying = np.count_nonzero(profits > 0)
+    return profits > math.log(max((len(profits) - paying) / max(paying, 1), 1))

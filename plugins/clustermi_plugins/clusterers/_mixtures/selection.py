@@ -1,0 +1,101 @@
+"""Leaving out the columns on which the classes do not differ (Raftery and Dean 2006; Marbac and Sedki 2017).
+
+The classes are fitted to the kept columns alone. The others follow the best model of one class, given the kept ones,
+so every model has a likelihood for the whole table, and all can be compared.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework import Mask
+from clustermi_plugins.clusterers._mixtures.classes import Cells
+from clustermi_plugins.clusterers._mixtures.design import only
+from clustermi_plugins.clusterers._mixtures.em import Evidence, Run
+from clustermi_plugins.clusterers._mixtures.families import DIAGONALS, Family, covariances_for, most_factors
+from clustermi_plugins.clusterers._mixtures.relevance import relevant
+from clustermi_plugins.clusterers._mixtures.search import Search
+
+FACTORS = (1, 2, 3, 5, 8, 12)
+_ROUNDS = 4
+_ONE = Search(k=1, starts=1, tolerance=1e-5, select=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Classes that were fitted to the kept columns, with the evidence from all columns."""
+
+    run: Run
+    kept: Mask
+    evidence: Evidence
+
+    @classmethod
+    def of_all_columns(cls, run: Run) -> "Model":
+        width = len(run.cells.grain) + len(run.cells.bounds) - 1
+        return cls(run, np.ones(width, dtype=bool), run.evidence)
+
+
+class OneClass:
+    """The best model without classes for these rows. It takes its tails from `like`, and may be told its covariance."""
+
+    def __init__(self, cells: Cells, like: Family, known: Family | None = None) -> None:
+        self.cells, self.size = cells, float(cells.weights.sum())
+        self._like, self._known = like, known
+        self._found: dict[tuple[Family, bytes], Evidence] = {}
+
+    @cached_property
+    def family(self) -> Family:
+        if self._known is not None:
+            return self._known
+        p = len(self.cells.grain)
+        offered = covariances_for(int(self.size), p, 1)
+        families = [self._like._replace(covariance=name, factors=0) for name in offered if name != "factor"]
+        last = -math.inf
+        for q in FACTORS if "factor" in offered else ():
+            family = self._like._replace(covariance="factor", factors=q)
+            if q > most_factors(p) or (score := self._fitted(family).score(self.size)) < last:
+                break
+            families, last = [*families, family], score
+        return max(families, key=lambda family: self._fitted(family).score(self.size))
+
+    @property
+    def evidence(self) -> Evidence:
+        return self._fitted(self.family)
+
+    def completing(self, run: Run, kept: Mask) -> Model:
+        """The model of a run on the kept columns."""
+        if kept.all():
+            return Model.of_all_columns(run)
+        return Model(run, kept, run.evidence.plus(self.evidence).minus(self._fitted(self.family, kept)))
+
+    def _fitted(self, family: Family, kept: Mask | None = None) -> Evidence:
+        key = family, b"" if kept is None else kept.tobytes()
+        if key not in self._found:
+            cells = self.cells if kept is None else only(self.cells, kept)
+            self._found[key] = _ONE.onward(cells, family, np.ones((1, len(cells.weights)))).evidence
+        return self._found[key]
+
+
+def with_selection(run: Run, family: Family, search: Search, one: OneClass, rng: Generator) -> Model:
+    """Refit a run on all columns to the relevant ones, if BIC prefers that both to the run and to one class.
+
+    Without the second condition, the classes of a table that has no groups would retreat to a single column.
+    """
+    whole = model = Model.of_all_columns(run)
+    for _ in range(_ROUNDS if search.select and search.k > 1 else 0):
+        kept = relevant(one.cells, model.run.probabilities, family.covariance not in DIAGONALS)
+        if not kept.any() or (kept == model.kept).all():
+            break
+        cells = only(one.cells, kept)
+        if kept.sum() <= model.kept.sum() / 2:  # so much noise may have misled every start
+            run = search.best(cells, family, [model.run.labels, *search.partitions(cells, rng)])
+        else:
+            run = search.onward(cells, family, model.run.probabilities)
+        model = one.completing(run, kept)
+    if model is whole:
+        return whole
+    to_beat = max(whole.evidence.score(one.size), one.evidence.score(one.size))
+    return model if model.evidence.score(one.size) > to_beat else whole
