@@ -138,7 +138,7 @@ def _unsettled(spec: DataSpec, found: Reading) -> set[str]:
     # These stay numeric without their codes.
     numeric = {column.name for column in table.columns if column.kind == "numeric" and sizes[column.name] > _FEW_VALUES}
     offers = (each for each in found.offered if not (each.key == "missing" and each.name in numeric))
-    names = {*spec.checkboxes, *made_from(spec), *(name for each in offers for name in each.columns)}
+    names = {*made_from(spec), *(name for each in offers for name in each.columns)}
     return names - spec.kinds.keys() - spec.levels.keys()
 
 

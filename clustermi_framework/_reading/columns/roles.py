@@ -56,7 +56,7 @@ def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
             + "".join(f" {offer}" for offer in messages.offers(found))
         )
     id_name = spec.id or _evident_id(sheet, set_aside)
-    repeating = found.repeating.name if found.repeating else None
+    repeating = found.repeating.name if found.repeating and id_name in (None, found.repeating.name) else None
     explained = {repeating, *(name for name in set_aside if found.offers(name, "exclude", *RESHAPING))}
     unexplained = {name: fault for name, fault in set_aside.items() if name not in explained}
     _warn_of_set_aside(unexplained, id_name)

@@ -49,7 +49,27 @@ def outlying_codes(columns: Mapping[str, tuple[Floats, Integers]]) -> dict[str, 
         shared = any(code in outliers.codes and _within(outliers.edge, edge, code) for code, edge in established)
         if shared or outliers.chance < _SUSPECT:
             verdicts[name] |= dict.fromkeys(outliers.codes, shared and outliers.plausible)
+    shared_codes = {code for code, _ in established}
+    for name, (values, _) in columns.items():
+        if name not in verdicts and (adjoining := _adjoining(values, shared_codes)):
+            verdicts[name] = dict.fromkeys(adjoining, False)
     return verdicts
+
+
+def is_long_code(value: float) -> bool:
+    """Whether a number is a usual code, and unlike a rating."""
+    return value in _LOW or (value in _HIGH and value > 10)
+
+
+def _adjoining(values: Floats, codes: set[float]) -> list[float]:
+    """Other columns' codes that follow a scale without a gap: 8 and 9 after 1 to 7, or -1 and -2 before 0 to 10."""
+    if len(values) > 30:
+        return []
+    listed = values.tolist()
+    if listed == list(range(1, 10)) and codes >= {8, 9}:
+        return [8, 9]
+    negative = [value for value in listed if value < 0]
+    return negative if codes >= set(negative) and len(listed) >= 2 * len(negative) + 4 else []
 
 
 def _within(edge: float, other: float, code: float) -> bool:
@@ -94,9 +114,10 @@ def _at_low_end(values: Floats, counts: Integers) -> _Outliers | None:
 
 
 def _may_follow_ratings(rest: Floats, codes: Floats) -> bool:
-    """Whether digits such as 8 and 9 come after every step of a scale. A 7 alone may be the days of a week."""
+    """Whether digits such as 8 and 9 come after every step of a scale. A 7 alone is more often an answer."""
     from_start = rest[0] in (0, 1) or (rest[0] == 2 and len(rest) > 2 and 9 in codes) or rest[0] == -rest[-1]
-    return bool(from_start and (np.diff(rest) == 1).all() and codes[-1] >= 8)
+    lone_seven = codes[0] == 7 and rest[0] == 1 and rest[-1] <= 4
+    return bool(from_start and (np.diff(rest) == 1).all() and (codes[-1] >= 8 or lone_seven))
 
 
 def _beyond(rest: Floats, codes: Floats, counts: Integers, n: int, *, plausible: bool) -> _Outliers | None:

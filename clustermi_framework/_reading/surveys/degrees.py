@@ -7,6 +7,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from clustermi_framework._reading.surveys.words import is_unsure
+
 _BARE = 7
 # An answer is searched for the longest of these. Those below zero deny the word.
 _ADVERBS = {
@@ -58,12 +60,14 @@ class _Graded:
 
 def degrees(answers: Sequence[str]) -> list[float] | None:
     """Where the answers lie on a line, if they all grade the same word or its opposite."""
-    graded = {answer: _graded(answer) for answer in answers if not _MIDDLE.fullmatch(answer)}
+    graded = {answer: _graded(answer) for answer in answers if not (_MIDDLE.fullmatch(answer) or is_unsure(answer))}
     heads = {each.words for each in graded.values()} - {()}
     lower = _lower_pole(heads)
     # Beside bare adverbs, a word that occurs once may be anything.
     strays = [each.strength for each in graded.values() if each.words] == [_BARE] and len(graded) > 1
     if lower is None or not graded or strays:
+        return None
+    if len(heads) < 2 and any(map(is_unsure, answers)):
         return None
     denied = any(each.strength < 0 for each in graded.values())
     # Without an opposite, "neutral" stands between "slightly" and "somewhat".

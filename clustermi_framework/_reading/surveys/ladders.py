@@ -38,15 +38,15 @@ _QUALITY = """
     outstanding|exceptional|superb|superior|perfect|best
 """
 _SEVERITY = """
-    none|no|nil|absent|normal|not (present|at all)|asymptomatic|negligible|insignificant|no symptoms|keine?|aucune?
+    none|no|not an?|nil|absent|normal|not (present|at all)|asymptomatic|negligible|insignificant|keine?|aucune?
     very (mild|slight)|minimal|trace|trivial|borderline
-    slight
-    mild|minor|light|leicht|legere?|leve
+    slight|slightly
+    mild|mildly|minor|light|leicht|legere?|leve
     mild (to )?moderate
-    moderate|medium|mittel|massig|moderee?|moderad[oa]
+    moderate|moderately|medium|mittel|massig|moderee?|moderad[oa]
     moderately severe|moderate (to )?severe|marked
     serious|major
-    severe|heavy|intense|schwer|stark|grave|sever[oa]
+    severe|severely|heavy|intense|schwer|stark|grave|sever[oa]
     very (severe|serious|heavy|intense)|sehr (schwer|stark)
     extreme|extremely severe|profound|critical|life threatening|unbearable|catastrophic|worst( possible| imaginable)?
     unable( to.*)?|fatal
@@ -81,7 +81,7 @@ _CERTAINTY = """
     no|never|false
     (probably|likely|mostly) (not|no|(will|would) not|wont|false)|unlikely|not really
     (maybe|possibly) not
-    maybe|perhaps|possibly|possible|(might|may) or (might|may) not|undecided|uncertain|neutral|(it )?depends
+    maybe|perhaps|possibl[ye]|(might|may) or .+ not|undecided|uncertain|not sure|unsure|neutral|(it )?depends
     partly|partially|somewhat|sometimes|to some extent|in part|neither true nor false
     (probably|likely|mostly)( yes| will| would| true)?|probable
     very probably|very likely|almost certainly
@@ -97,6 +97,21 @@ _ENOUGH = """
     too (much|many|high|long|large|fast)|more than enough
     (far|much|way) too (much|many|high|long|large|fast)
 """
+_SKILL = """
+    none|no experience
+    novice
+    beginner|basic|elementary
+    intermediate|competent
+    advanced|proficient|fluent
+    expert|native
+"""
+_WEIGHT = """
+    underweight
+    (normal|healthy)( weight)?
+    overweight
+    obese|obesity
+    (severely|morbidly|extremely) obese
+"""
 _AGREEMENT_ABROAD = """
     (stimme|trifft) (uberhaupt|gar) nicht zu|pas du tout daccord|(totalmente|muy|completamente) en desacuerdo
     (stimme|trifft) nicht zu|pas daccord|en desacuerdo
@@ -108,7 +123,18 @@ _AGREEMENT_ABROAD = """
 """
 _LADDERS = [
     [step.strip() for step in ladder.strip().splitlines()]
-    for ladder in (_FREQUENCY, _QUALITY, _SEVERITY, _AMOUNT, _LEVEL, _CERTAINTY, _ENOUGH, _AGREEMENT_ABROAD)
+    for ladder in (
+        _FREQUENCY,
+        _QUALITY,
+        _SEVERITY,
+        _AMOUNT,
+        _LEVEL,
+        _CERTAINTY,
+        _ENOUGH,
+        _SKILL,
+        _WEIGHT,
+        _AGREEMENT_ABROAD,
+    )
 ]
 
 

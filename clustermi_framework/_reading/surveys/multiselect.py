@@ -29,9 +29,8 @@ _WRITE_INS = 3
 
 def judge_multiselect(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
     """The columns whose cells are different selections from the same few options."""
-    commas = "," in parser.sheet.decimals and parser.sheet.dialect.get("delimiter") == ","
     for cells in columns:
-        if cells.dates or cells.labels or not (commas or _is_text(cells)):
+        if cells.dates or cells.labels or not _is_text(cells):
             continue
         texts = [text for text in _texts(cells, parser, _MOST_JUDGED) if text and not is_no_answer(text)]
         joined = "".join(texts)
@@ -74,8 +73,8 @@ def split(cells: Cells, listed: Multiselect, parser: Parser) -> list[Cells]:
     ticks[absent] = np.nan
     if unknown:
         record_warning(
-            f"In column {cells.name!r}, {listing(map(repr, sorted(set(unknown))), 5)} is not among the options under "
-            "`data.multiselect`, and was passed over."
+            f"Passed over in column {cells.name!r}, as not among its options under `data.multiselect`: "
+            f"{listing(map(repr, sorted(set(unknown))), 5)}. To give one a column, list it there and fit again."
         )
     return [
         yes_or_no(
@@ -149,7 +148,8 @@ def _are_codes(lists: list[tuple[str, ...]]) -> bool:
 
 def _judged_codes(lists: list[tuple[str, ...]], separator: str, parser: Parser) -> bool | None:
     """Whether lists of codes are clearly such; None if they are something else."""
-    if separator not in ";|, \n" or not all(re.fullmatch(r"0|-?[1-9]\d?", piece) for each in lists for piece in each):
+    code = r"0|-?[1-9]\d?" if separator in ", " else r"0|-?[1-9]\d{0,5}"  # never a group of thousands
+    if separator in "/+&" or not all(re.fullmatch(code, piece) for each in lists for piece in each):
         return None
     several = [tuple(map(int, each)) for each in lists if len(each) > 1]
     if not several or any(len(set(each)) < len(each) for each in several):

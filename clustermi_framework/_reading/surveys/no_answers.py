@@ -7,12 +7,13 @@ import numpy as np
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._reading.columns import screening
 from clustermi_framework._reading.columns.parsing import Parsed, Parser, level_key
+from clustermi_framework._reading.numbers import is_quantity, number
 from clustermi_framework._reading.sheet import Cells, text_of
-from clustermi_framework._reading.surveys.codes import outlying_codes
+from clustermi_framework._reading.surveys.codes import is_long_code, outlying_codes
 from clustermi_framework._reading.surveys.judgements import Judgement
 from clustermi_framework._reading.surveys.order import places_of
 from clustermi_framework._reading.surveys.scales import answers_of
-from clustermi_framework._reading.surveys.words import is_no_answer, is_off_scale, may_be_outcome
+from clustermi_framework._reading.surveys.words import is_no_answer, is_off_scale, is_unsure, may_be_outcome
 from clustermi_framework._spec.data import DataSpec
 
 _MOST_SHARE = 0.5
@@ -82,6 +83,7 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
     texts |= {text_of(code): label for code, label in numbered.items() if code in parsed.distinct}
     wanted = {level_key(level) for level in spec.levels.get(cells.name, ())}
     off = [code for code, text in texts.items() if is_off_scale(text) and not {level_key(text), code} & wanted]
+    off += [code for code in _codes_among_words(parsed) if code not in wanted]
     if not off:
         return {}
     rest = _without(parsed, off)
@@ -89,14 +91,35 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
         return {}
     if not _is_ordered(rest, spec):
         others = list(texts.values())
-        off = [code for code in off if is_no_answer(texts[code]) and not may_be_outcome(texts[code], others)]
-        rest = _without(parsed, off)
+        withheld = [code for code, text in texts.items() if is_no_answer(text) and not may_be_outcome(text, others)]
+        off = [code for code in off if code in withheld or (code not in texts and is_long_code(float(code)))]
+    elif unsure := [code for code in off if is_unsure(texts.get(code, ""))]:
+        others = [code for code in off if code not in unsure]
+        off = others if _is_midpoint(texts[unsure[0]], _without(parsed, others)) else off
+    rest = _without(parsed, off)
     clear = rest.count(rest.observed) >= (1 - _MOST_SHARE) * parsed.count(parsed.observed)
     return dict.fromkeys({level_key(code): code for code in sorted(off, reverse=True)}.values(), clear)
 
 
+def _codes_among_words(parsed: Parsed) -> list[str]:
+    """The numbers in a column of words, such as the -99 of a question that was seen and skipped, if all are codes."""
+    values = parsed.distinct.tolist()
+    worded = sum(not is_off_scale(word) and not is_quantity(word) for word in parsed.words.values()) >= 2
+    codes = all(is_long_code(value) or value in (8, 9) for value in values)
+    return list(map(text_of, values)) if worded and codes else []
+
+
+def _is_midpoint(answer: str, parsed: Parsed) -> bool:
+    """Whether "Not sure" is the middle of a scale that has no other, and to drop it would leave only the extremes."""
+    answers, codes = answers_of(parsed)
+    places = places_of(answers, codes)
+    if places is None or len(set(places)) < len(places) or answer not in answers:
+        return False
+    return min(places) < places[answers.index(answer)] < max(places) and places == (codes or places)
+
+
 def _without(parsed: Parsed, codes: list[str]) -> Parsed:
-    numbers = [code for code in parsed.cells.labels if not isinstance(code, str) and text_of(code) in codes]
+    numbers = [number(code) for code in codes]
     words = {position: word for position, word in parsed.words.items() if word not in codes}
     return Parsed(parsed.cells, np.where(np.isin(parsed.numbers, numbers), np.nan, parsed.numbers), words)
 

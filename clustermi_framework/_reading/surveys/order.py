@@ -1,7 +1,9 @@
 """The order of a column's answers, where their words or their codes show one."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from clustermi_framework._reading.surveys.degrees import degrees
 from clustermi_framework._reading.surveys.ladders import steps_on_ladders
@@ -22,7 +24,7 @@ def places_of(answers: Sequence[str], codes: Sequence[float] | None = None) -> l
     written, words = zip(*map(numbered, answers), strict=True)
     own = [code for code in written if code is not None]
     if len(set(own)) < len(answers):
-        return _by_codes(answers, codes) if codes else _by_words(answers)
+        return _by_codes(answers, codes) if codes else _by_words(tuple(answers))
     return range_places(answers) or _by_codes(words, own)
 
 
@@ -30,12 +32,12 @@ def _by_codes(answers: Sequence[str], codes: Sequence[float]) -> list[float] | N
     rising = [answer for _, answer in sorted(zip(codes, answers, strict=True))]
     if _has_unnamed_steps(rising):
         return list(codes)
-    if places := _by_words(answers):
+    if places := _by_words(tuple(answers)):
         return list(codes) if _runs_one_way([place for _, place in sorted(zip(codes, places, strict=True))]) else places
     # One wording that we do not know is vouched for by the codes, unless it is the last, where "Other" stands.
     for odd in range(len(rising) - 1):
         rest = rising[:odd] + rising[odd + 1 :]
-        if len(rest) >= 3 and _runs_one_way(_by_words(rest) or []):
+        if len(rest) >= 3 and _runs_one_way(_by_words(tuple(rest)) or []):
             return list(codes)
     return None
 
@@ -50,8 +52,9 @@ def _runs_one_way(places: list[float]) -> bool:
     return bool(places) and places in (sorted(places), sorted(places, reverse=True))
 
 
-def _by_words(answers: Sequence[str]) -> list[float] | None:
-    """The reading that tells the most answers apart."""
+@lru_cache(maxsize=256)
+def _by_words(answers: tuple[str, ...]) -> list[float] | None:
+    """The reading that tells the most answers apart. A questionnaire's columns share their few scales."""
     readings = [places for places in _readings(answers) if places and len(set(places)) >= 3]
     return max(readings, key=lambda places: len(set(places)), default=None)
 
@@ -59,8 +62,9 @@ def _by_words(answers: Sequence[str]) -> list[float] | None:
 def _readings(answers: Sequence[str]) -> Iterator[list[float] | None]:
     yield range_places(answers)
     whole = [plain(answer) for answer in answers]
-    # Without a gloss, as in "Rarely (less than 1 day)" and "Mild: I can ignore it".
-    short = [plain(answer.replace(":", "(").replace(" - ", "(").partition("(")[0]) for answer in answers]
+    # Without a letter in front or a gloss behind, as in "b) Rarely" and "Rarely (less than 1 day)".
+    unlettered = [re.sub(r"^\(?[A-Za-z][.)] ", "", answer) for answer in answers]
+    short = [plain(re.split(r"[:(]| - ", answer)[0]) for answer in unlettered]
     unprefixed = [text.removeprefix("yes ").replace("no not ", "not ").replace("no never", "never") for text in short]
     for texts in dict.fromkeys(map(tuple, (whole, short, unprefixed, _without_subject(short)))):
         if all(texts):

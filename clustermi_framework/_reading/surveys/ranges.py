@@ -43,7 +43,7 @@ _AMOUNT = re.compile(
 _RATE = re.compile(rf"(?:\b(?:a|an|per|each|every) |/ ?)(?P<period>{_PERIOD})\b")
 _EVERY = re.compile(rf"(?:1 times )?every (?P<count>[\d-]+|other) (?P<period>{_PERIOD})s?")
 _INTERVAL = re.compile(r"[(\[] ?(-?(?:inf|[\d.e+]+)) ?, ?(\+?-?(?:inf|[\d.e+]+)) ?[)\]]")
-_BETWEEN = re.compile(r"[-–—−~]|\b(to|and|or|but|through|bis|a|à)\b")
+_BETWEEN = re.compile(r"[-–—−~_]|\b(to|and|or|but|through|bis|a|à)\b")
 _AT_MOST = re.compile(r"≤|<=|\b(up to|at most|no more than|(or|and|&) (less|fewer|under|below|younger|lower)|bis)\b")
 _BELOW = re.compile(
     r"<|\b(under|below|(less|fewer|younger|lower|shorter)( often)? than|before|unter|moins de|menos de)\b"
@@ -90,6 +90,8 @@ def _rate(text: str) -> _Span | None:
     """Times a day."""
     if re.fullmatch(r"rarely|less (often|frequently)|(almost|rarely or) 0|hardly ever", text):
         return _LITTLE, _LITTLE
+    if text in ("occasionally", "sometimes"):
+        return 2 * _LITTLE, 2 * _LITTLE
     if every := _EVERY.fullmatch(text):
         periods = number(every["count"].replace("other", "2").rpartition("-")[2])
         return (1 / (periods * _DAYS[every["period"]]),) * 2 if periods > 0 else None

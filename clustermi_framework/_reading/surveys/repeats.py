@@ -18,24 +18,32 @@ from clustermi_framework._reading.surveys.judgements import Judgement, in_use
 from clustermi_framework._spec.data import DataSpec, names_under
 
 _REDCAP = ("redcap_repeat_instrument", "redcap_repeat_instance", "redcap_event_name")
-_OF_A_CASE = re.compile(r"(?i)(record|subj|pat|case|partic|resp|person|study|user|customer|student|mrn|seqn|p?id$).*")
+_OF_A_PERSON = re.compile(
+    r"(?i)(u?subj(ect)?|pat(ient)?|pt|participant|resp(ondent)?|person)[\W_]?(id|code|key|no\.?|nr\.?|num|number)"
+    r"|subject|participant|respondent|pid|mrn"
+)
+_OF_A_CASE = re.compile(r"(?i)((record|case|study|user|customer|student)[\W_]?)?id|seqn")
 _OCCASION = re.compile(r"(?i)(.*[\W_])?(visit|wave|round|session|occasion|time ?point|event|repeat|instance).*")
 _FEWEST_REPEATED = 10
 
 
 def repeating_id(parser: Parser) -> Cells | None:
-    """The id column if it repeats. Without `data.id`, a case's id by its name, unless some id tells the rows apart."""
+    """The id column if it repeats. Without `data.id`, one that is named like the id of a person or a case."""
     sheet, spec = parser.sheet, parser.spec
     if spec.id:
         ids = sheet.find(spec.id)
         return ids if ids and cases_of(ids).max() + 1 < sheet.n else None
-    named = [cells for cells in sheet.columns if screening.is_id_name(cells.name)]
+    named = [cells for cells in sheet.columns if screening.is_id_name(cells.name) or _OF_A_PERSON.fullmatch(cells.name)]
     sizes = {cells: cases_of(cells).max() + 1 for cells in named if not screening.is_row_names(cells.name)}
-    if sheet.n in sizes.values():
-        return None
     used = {*spec.kinds, *spec.levels, *(spec.columns or ()), spec.truth}
-    found = [cells for cells, size in sizes.items() if size > 10 and cells.name not in used]
-    return next((cells for cells in found if _OF_A_CASE.fullmatch(cells.name) or 5 * sizes[cells] > sheet.n), None)
+    found = [cells for cells, size in sizes.items() if 10 < size < sheet.n and cells.name not in used]
+    distinct = [cells for cells, size in sizes.items() if size == sheet.n]
+    people = [cells for cells in found if _OF_A_PERSON.fullmatch(cells.name)]
+    if people and not any(_OF_A_PERSON.fullmatch(cells.name) for cells in distinct):
+        return people[0]
+    # Many rows to each value make it the id of a clinic or a school.
+    cases = [cells for cells in found if _OF_A_CASE.fullmatch(cells.name) or 5 * sizes[cells] > sheet.n]
+    return cases[0] if cases and not distinct else None
 
 
 def cases_of(ids: Cells) -> Integers:
@@ -50,7 +58,9 @@ def judge_counters(columns: Sequence[Cells], ids: Cells | None, parser: Parser) 
     for cells in columns:
         if cells is ids or cells.name in (parser.spec.columns or ()) or cells.name in parser.spec.auxiliary:
             continue
-        if cases is not None and (cells.name in _REDCAP or _counts_rows(cells, cases)):
+        if cells.name == "redcap_repeat_instance" or (
+            cases is not None and (cells.name in _REDCAP or _counts_rows(cells, cases))
+        ):
             yield Judgement("exclude", cells.name)
 
 

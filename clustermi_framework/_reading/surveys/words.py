@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _CODE = r"[-+−]?\d{1,4}"
 _IN_FRONT = re.compile(rf"[(\[]?(?P<code>{_CODE})(?:[)\]]|\.(?!\d)|(?= ?[-–—=:(])| ) ?[-–—=:]? ?(?P<rest>\(?[^\W\d].*)")
@@ -51,11 +52,17 @@ def is_no_answer(text: str) -> bool:
     return is_off_scale(text) and not all(map(_OFF_SCALE.fullmatch, parts))
 
 
+@lru_cache(maxsize=1024)
 def is_off_scale(text: str) -> bool:
     """Whether a text is no answer, or one such as "Not applicable" that is neither more nor less than another."""
     parts = _alternatives(text)
     known = (_NO_ANSWER.fullmatch(part) or _ONE_WORD.fullmatch(part) or _OFF_SCALE.fullmatch(part) for part in parts)
     return bool(parts) and all(known)
+
+
+def is_unsure(text: str) -> bool:
+    """Whether a text is one that some questionnaires use for the middle of a scale."""
+    return plain(numbered(text)[1]) in ("not sure", "unsure", "no opinion")
 
 
 def may_be_outcome(text: str, others: list[str]) -> bool:
