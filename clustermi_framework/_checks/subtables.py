@@ -26,6 +26,18 @@ def without_states(table: Table, cells: Floats) -> tuple[Table, Floats]:
     return plain, filled[plain.missing]
 
 
+def with_limits_as_ties(table: Table) -> Table:
+    """The table with each cell beyond a limit at that limit, for a check that looks at observed cells only.
+
+    As holes, such cells would leave a margin that is cut off, and a group that lies beyond the limit would not show.
+    """
+    values = table.values.copy()
+    for j, ends in table.intervals.items():
+        low, high = ends[table.censored[:, j]].T
+        values[table.censored[:, j], j] = np.where(high < table.columns[j].bounds[1], high, low)
+    return with_values(table, values)
+
+
 def some_rows(table: Table, most: int, rng: Generator) -> Integers:
     """About `most` rows at random, rising, and those that a column needs to keep all its levels, or two values."""
     n = len(table.values)

@@ -57,7 +57,7 @@ class Decider:
         values = rows.values[:, self.place].copy()
         holes = np.flatnonzero(lacking(rows)[:, self.place])
         told = self._told(evidence[holes])
-        possible = ~(told[:, None, :] & ~self._classes).any(axis=2)
+        possible = np.asarray((self._classes | ~told[:, None, :]).all(axis=2))
         for c, own in enumerate(self._values):
             if len(own) == 1:
                 values[holes[told.any(axis=1) & possible[:, c] & (possible.sum(axis=1) == 1)]] = own[0]

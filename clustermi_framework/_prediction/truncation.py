@@ -18,7 +18,7 @@ def inside(normal: Floats, low: Floats, high: Floats) -> Floats:
     mirrored, log_low, log_high = _in_the_lower_tail(low, high)
     share = np.clip(ndtr(np.where(mirrored, -normal, normal)), 1e-9, 1 - 1e-9)
     points = ndtri_exp(log_high + np.log(share + (1 - share) * np.exp(log_low - log_high)))
-    return np.where(mirrored, -points, points)
+    return np.asarray(np.where(mirrored, -points, points))
 
 
 def _in_the_lower_tail(low: Floats, high: Floats) -> tuple[Mask, Floats, Floats]:
