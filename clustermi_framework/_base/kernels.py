@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("clustermi")
 _waiting: list[Callable[[], None]] = []
+_unsaid = threading.Lock()
 
 
 @overload
@@ -58,9 +59,15 @@ def on_compiling(callback: Callable[[], None]) -> Iterator[None]:
         _waiting.remove(callback)
 
 
+def say_compiling() -> None:
+    """Log that this process or one of its workers is compiling, unless that has been said."""
+    if _unsaid.acquire(blocking=False):
+        _log.info("Compiling the numerical code. This happens once; later runs start at once.")
+
+
 @cache
 def _announce_compiling() -> None:
-    """Log, once a process, that numba has found a kernel missing from its cache."""
+    """Announce, once a process, that numba has found a kernel missing from its cache."""
     from numba.core import event
 
     announced = threading.Event()
@@ -70,7 +77,7 @@ def _announce_compiling() -> None:
             ours = not started.data["dispatcher"].py_func.__module__.startswith("numba")
             if ours and not announced.is_set():
                 announced.set()
-                _log.info("Compiling the numerical code. This happens once; later runs start at once.")
+                say_compiling()
                 for callback in list(_waiting):
                     callback()
 

@@ -8,46 +8,43 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
-from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import Records, Trace
+from clustermi_framework._execution.ownership import Ownership
 from clustermi_framework._execution.units import Outcome
 
 _log = logging.getLogger("clustermi")
-_DAMAGE = (sqlite3.DatabaseError, zipfile.BadZipFile, ValueError, KeyError, EOFError)
+_DAMAGE = (zipfile.BadZipFile, ValueError, KeyError, EOFError)
 
 
 class Checkpoints:
-    """A SQLite file of outcomes by fingerprint. While it is open, no other process can use it."""
+    """A SQLite file of outcomes by fingerprint. While it is open, no other command can use it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._writable = True
+        self._ownership = Ownership(path.with_name("owner.json"))
+        self._database: sqlite3.Connection | None
         try:
-            self._database = _opened(path)
-        except sqlite3.DatabaseError as error:
-            if "locked" in str(error):
-                raise InputError(
-                    "Another command is writing this result. Wait for it, or give another --out."
-                ) from None
-            if isinstance(error, sqlite3.OperationalError):
-                raise OSError(f"Cannot write {path}: {error}") from error
-            _log.warning("The saved work in %s is damaged, and will be done again.", path.parent)
-            path.unlink()
-            self._database = _opened(path)
+            self._database = _opened_or_renewed(path, locks=True)
+        except sqlite3.OperationalError as error:
+            if self._ownership.elsewhere and "locked" in str(error):
+                raise self._ownership.refusal() from None
+            self._database = _opened_without_locks(path.with_name(f"unlocked-{path.name}"))
+        self._ownership.take()
 
     def __len__(self) -> int:
-        try:
-            return int(self._database.execute("select count(*) from units").fetchone()[0])
-        except sqlite3.DatabaseError:
-            return 0
+        row = self._read("select count(*) from units")
+        return 0 if row is None else int(row[0])
 
     def get(self, key: str) -> Outcome | None:
         """The saved outcome, or None if there is none or it cannot be read."""
+        row = self._read("select records, arrays from units where key = ?", key)
         try:
-            row = self._database.execute("select records, arrays from units where key = ?", (key,)).fetchone()
             return None if row is None else _decoded(*row)
         except _DAMAGE:
             return None
@@ -57,16 +54,24 @@ class Checkpoints:
 
     def seed(self, draw: Callable[[], int]) -> int:
         """The seed for a spec without one: that of the stopped command, if there was one."""
-        row = self._database.execute("select seed from seeds").fetchone()
+        row = self._read("select seed from seeds")
         seed = draw() if row is None else int(row[0])
         self._write("insert or replace into seeds values (?)", (seed,))
         return seed
 
     def close(self) -> None:
-        self._database.close()
+        if self._database is not None:
+            self._database.close()
+        self._ownership.release()
+
+    def _read(self, statement: str, *values: object) -> Any:
+        try:
+            return None if self._database is None else self._database.execute(statement, values).fetchone()
+        except sqlite3.DatabaseError:
+            return None
 
     def _write(self, statement: str, values: tuple[object, ...]) -> None:
-        if self._writable:
+        if self._writable and self._database is not None:
             try:
                 self._database.execute(statement, values)
             except sqlite3.DatabaseError as error:
@@ -74,11 +79,34 @@ class Checkpoints:
                 _log.warning("Finished work can no longer be saved (%s). If stopped, it will be done again.", error)
 
 
-def _opened(path: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(path, timeout=0, isolation_level=None)
+def _opened_without_locks(path: Path) -> sqlite3.Connection | None:
+    """A network share may refuse every lock, and SQLite then says "locked" though no other command is there."""
+    try:
+        return _opened_or_renewed(path, locks=False)
+    except sqlite3.OperationalError as error:
+        _log.warning("Finished work cannot be saved in %s (%s). If stopped, it will be done again.", path.parent, error)
+        return None
+
+
+def _opened_or_renewed(path: Path, locks: bool) -> sqlite3.Connection:
+    try:
+        return _opened(path, locks)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        _log.warning("The saved work in %s is damaged, and will be done again.", path.parent)
+        path.unlink()
+        return _opened(path, locks)
+
+
+def _opened(path: Path, locks: bool) -> sqlite3.Connection:
+    # The path is quoted whole, since SQLite would refuse the server of a Windows share as a URI's authority.
+    address = path if locks else f"file:{quote(str(path), safe='')}?nolock=1"
+    database = sqlite3.connect(address, timeout=0, isolation_level=None, uri=not locks)
     try:
         database.executescript(
-            "pragma locking_mode = exclusive; pragma journal_mode = wal; pragma synchronous = normal;"
+            f"pragma locking_mode = exclusive; pragma journal_mode = {'wal' if locks else 'truncate'};"
+            "pragma synchronous = normal;"
             "begin exclusive;"
             "create table if not exists units (key text primary key, records text, arrays blob);"
             "create table if not exists seeds (seed integer primary key);"

@@ -1,11 +1,13 @@
 """Names for units of work that change whenever their result could."""
 
 import hashlib
-import inspect
 import secrets
 import sys
 import weakref
-from functools import cache
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import fields
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,11 +15,25 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.table import Table
+from clustermi_framework._execution.definitions import (
+    Definition,
+    definition_named,
+    is_in_a_file,
+    module_of,
+    pickled_with_definitions,
+)
+from clustermi_framework._execution.sources import Sources
 from clustermi_framework._methods.method import Method, files_of
+from clustermi_framework._methods.naming import resolve
 from clustermi_framework._methods.registry import DISTRIBUTION, registry
+from clustermi_framework._methods.stages import Classifier, Clusterer
 
 _PACKAGES = (DISTRIBUTION, "numpy", "scipy", "numba", "scikit-learn", "pandas")
+
+# Marks that hold in this process only, for code that no file stands for.
+_marks: weakref.WeakKeyDictionary[Definition, str] = weakref.WeakKeyDictionary()
 
 
 @cache
@@ -27,10 +43,20 @@ def versions() -> dict[str, str]:
 
 
 class Fingerprints:
-    """Hashes values by content. Tables, arrays and methods are hashed once, so they must not change meanwhile."""
+    """Hashes values by content. Tables, arrays and methods are hashed once, so they must not change meanwhile.
 
-    def __init__(self) -> None:
+    Only `lasting` fingerprints, which another process may meet, need to read the sources of the code in a value.
+    """
+
+    def __init__(self, *, lasting: bool) -> None:
+        self._lasting = lasting
         self._known: dict[int, tuple[weakref.ref[Any], str]] = {}
+        self._sources = Sources()
+
+    @cached_property
+    def own_code(self) -> str:
+        """Stands for the framework and the libraries under it."""
+        return self.of((str(versions()), self._sources.stamp(__name__))) if self._lasting else ""
 
     def of(self, value: object) -> str:
         if not isinstance(value, Table | np.ndarray | BaseModel):
@@ -44,6 +70,8 @@ class Fingerprints:
         self._known.clear()
 
     def _compute(self, value: object) -> str:
+        if isinstance(value, str) and (named := definition_named(value)):
+            return self._of_code(named)
         if value is None or isinstance(value, str | int | float):
             return repr(value)
         if isinstance(value, list | tuple):
@@ -53,25 +81,44 @@ class Fingerprints:
         if isinstance(value, np.ndarray) and value.dtype != object:
             return f"{value.dtype}{value.shape}{_digest(value.tobytes())}"
         if isinstance(value, Table):
-            return self.of((value.values, repr(value.columns), dict(value.intervals)))
+            parts = {field.name: getattr(value, field.name) for field in fields(value)}
+            return self.of(parts | {"columns": repr(value.columns)})
         if isinstance(value, Method):
-            return self.of((_code_of(type(value)), dict(value)))
+            return self.of((self._of_code(type(value)), dict(value), _natural_classifier(value)))
         if isinstance(value, BaseModel):
             return self.of((type(value).__qualname__, dict(value)))
         if isinstance(value, Path):
             return self.of([_content(path) for path in files_of(value)])
-        return _pickled(value)
+        return self._of_object(value)
+
+    def _of_object(self, value: object) -> str:
+        """A pickle only names the classes and functions in it, so their code is added."""
+        try:
+            content, definitions = pickled_with_definitions(value)
+        except Exception:  # whatever cannot be pickled is never taken for anything seen before
+            return secrets.token_hex()
+        return _digest(content + self._stamps(definitions).encode())
+
+    def _of_code(self, definition: Definition) -> str:
+        """Stands for a class with its bases, or a function, and for all that their packages import."""
+        if not (self._lasting and is_in_a_file(definition)):
+            return _marks.setdefault(definition, secrets.token_hex())
+        is_method = isinstance(definition, type) and issubclass(definition, Method)
+        release = registry().entry_of(definition).version if is_method else ""  # type: ignore[arg-type]
+        stamps = self._stamps(getattr(definition, "__mro__", [definition]))
+        return _digest(f"{module_of(definition)}.{definition.__name__} {release} {stamps}".encode())
+
+    def _stamps(self, definitions: Iterable[Definition]) -> str:
+        packages = {module_of(each).partition(".")[0] for each in definitions} if self._lasting else set()
+        return " ".join(map(self._sources.stamp, sorted(packages)))
 
 
-@cache
-def _code_of(cls: type[Method]) -> str:
-    """Stands for a method's code: its package's version and its source, or a mark that holds in this process only."""
-    entry = registry().entry_of(cls)
-    try:
-        source = Path(inspect.getfile(cls)) if entry.version or entry.origin.startswith("file ") else None
-    except (OSError, TypeError):
-        source = None
-    return f"{cls.__module__}.{cls.__qualname__} {entry.version} {_content(source) if source else secrets.token_hex()}"
+def _natural_classifier(method: Method) -> Classifier | None:
+    """A wrapper may look it up by its name, so it is as good as an option."""
+    if isinstance(method, Clusterer):
+        with suppress(InputError):
+            return resolve(Classifier, method.classifier)
+    return None
 
 
 def _content(path: Path) -> str:
@@ -81,15 +128,6 @@ def _content(path: Path) -> str:
         return str(path)
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _pickled(value: object) -> str:
-    import cloudpickle
-
-    try:
-        return _digest(cloudpickle.dumps(value))
-    except Exception:  # whatever cannot be pickled is never taken for anything seen before
-        return secrets.token_hex()
 
 
 def _digest(content: bytes) -> str:

@@ -3,23 +3,30 @@
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from clustermi_framework._base.errors import InputError, PluginError
+from clustermi_framework._base.kernels import on_compiling, say_compiling
 from clustermi_framework._base.memory import available_memory
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._execution.confinement import confined
-from clustermi_framework._execution.packing import can_travel, execute_packed, packed
+from clustermi_framework._execution.packing import can_travel, execute_packed, packed, packed_registry
+from clustermi_framework._execution.processes import end_with
 from clustermi_framework._execution.units import Outcome, Unit, execute
 from clustermi_framework._methods.naming import described
 
 # Called with a unit's position when it has done one of its steps.
 OnStep = Callable[[int], None]
 Finished = Iterator[tuple[int, Outcome]]
+
+_POLL_SECONDS = 0.5
+# In a worker process: what lasts as long as it does.
+_for_life = ExitStack()
 
 
 def core_count(jobs: int | None) -> int:
@@ -69,14 +76,21 @@ def _in_processes(units: Sequence[Unit], jobs: int) -> Finished:
     from joblib.externals.loky import get_reusable_executor
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    pool = get_reusable_executor(jobs, timeout=60, env=one_thread, initializer=_follow_parent)
+    compiling, methods = _compiling_signal(), packed_registry()
+    pool = get_reusable_executor(
+        jobs, timeout=60, env=one_thread, initializer=_start_worker, initargs=(os.getpid(), compiling)
+    )
     with _deaf_to_interrupts():
         pool.submit(int)  # starts the workers
-    futures = {
-        pool.submit(execute_packed, payload, *values): i for i, (payload, values) in enumerate(map(packed, units))
-    }
+    futures: dict[Future[Outcome], int] = {}
+    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
     try:
-        for future in as_completed(futures):
+        for position, (payload, values) in enumerate(map(packed, units)):
+            future = pool.submit(execute_packed, payload, methods, *values)
+            futures[future] = position
+            future.add_done_callback(finished.put)
+        for _ in futures:
+            future = _next_finished(finished, compiling)
             yield futures[future], future.result()
     except BrokenExecutor as error:
         suspects = "; ".join(dict.fromkeys(described(method) for unit in units for method in unit.methods))
@@ -99,12 +113,25 @@ def _deaf_to_interrupts() -> Iterator[None]:
         yield
 
 
-def _follow_parent() -> None:
-    """End a worker with its parent, even if that is killed."""
+def _next_finished(finished: SimpleQueue[Future[Outcome]], compiling: Any) -> Future[Outcome]:
+    """Wait for it, and meanwhile pass on a worker's word that it is compiling."""
+    future = None
+    while future is None:
+        with suppress(Empty):
+            future = finished.get(timeout=_POLL_SECONDS)
+        if compiling.acquire(False):
+            say_compiling()
+    return future
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
 
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+@cache
+def _compiling_signal() -> Any:
+    """A semaphore that a worker releases when it starts to compile. A new one would make loky start new workers."""
+    from joblib.externals.loky.backend import get_context
+
+    return get_context().Semaphore(0)
+
+
+def _start_worker(parent: int, compiling: Any) -> None:
+    end_with(parent)
+    _for_life.enter_context(on_compiling(compiling.release))

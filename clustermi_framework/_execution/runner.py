@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, cast
 
 from clustermi_framework._execution.checkpoints import Checkpoints
-from clustermi_framework._execution.fingerprints import Fingerprints, versions
+from clustermi_framework._execution.fingerprints import Fingerprints
 from clustermi_framework._execution.local import Finished, OnStep, core_count, run_locally
 from clustermi_framework._execution.remote import Cluster
 from clustermi_framework._execution.timing import time_left
@@ -42,7 +42,7 @@ class Runner:
         self._prefix = ""
         self._checkpoints, self._progress = checkpoints, progress
         self._remembered: dict[str, Outcome] | None = {} if remember else None
-        self._fingerprints = Fingerprints()
+        self._fingerprints = Fingerprints(lasting=checkpoints is not None)
         self._cluster = None if client is None else Cluster(client, self._fingerprints)
         self._resuming = False
 
@@ -87,14 +87,14 @@ class Runner:
 
     def _start(self, units: list[Unit], on_step: OnStep, processes: bool) -> Finished:
         # Workers share no file system with us, so a method that reads files runs here.
-        if self._cluster is not None and not any(files_of(units[0].methods)):
+        if self._cluster is not None and not any(files_of([unit.methods for unit in units])):
             return self._cluster.run(units)
         return run_locally(units, self.jobs, on_step, processes=processes)
 
     def _key(self, unit: Unit) -> str:
         if self._checkpoints is None and self._remembered is None:
             return ""
-        inputs = (str(versions()), unit.function.__qualname__, unit.arguments, unit.seed, unit.identity)
+        inputs = (self._fingerprints.own_code, unit.function.__qualname__, unit.arguments, unit.seed, unit.identity)
         return self._fingerprints.of(inputs)
 
     def _recall(self, key: str) -> Outcome | None:

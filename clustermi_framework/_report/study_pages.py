@@ -9,7 +9,6 @@ import numpy as np
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._report import study_figures as figures
-from clustermi_framework._report.comparison_page import comparison_page as comparison_page
 from clustermi_framework._report.comparison_page import settings_section
 from clustermi_framework._report.page import Cell, Listing, Page, Part, Picture, Section
 from clustermi_framework._report.wording import NOTHING, decimal, named, of_so_many, percent, series

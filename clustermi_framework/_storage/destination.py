@@ -10,7 +10,7 @@ from pathlib import Path
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._execution.checkpoints import Checkpoints
 from clustermi_framework._storage import atomic
-from clustermi_framework._storage.manifest import MANIFEST, checksum, read_manifest, write_manifest
+from clustermi_framework._storage.manifest import MANIFEST, checksum, is_drawn, read_manifest, write_manifest
 
 Writer = Callable[[Path], None]
 
@@ -114,6 +114,9 @@ def _refuse_overwriting(out: Path, names: Collection[str], force: bool, inputs: 
     if earlier is not None and not force:
         raise InputError(f"{out} already holds a result. Add --force to replace it, or give another --out.")
     _refuse_strangers(out, names, earlier)
+    # A report that is drawn again leaves the result's other files where they are.
+    only_drawing = all(map(is_drawn, names))
+    atomic.require_replaceable(out / name for name in earlier or () if is_drawn(name) or not only_drawing)
 
 
 def _refuse_strangers(out: Path, names: Collection[str], earlier: dict[str, str] | None) -> None:

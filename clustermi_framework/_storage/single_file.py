@@ -3,9 +3,11 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from clustermi_framework._base.errors import InputError
+from clustermi_framework._storage.atomic import HeldFileError, require_replaceable
 
 
 @contextmanager
@@ -23,6 +25,7 @@ def drafted(
         with out.open("rb") as file:
             if file.read(len(begins)) != begins.encode():
                 raise InputError(f"clustermi did not write {out}, and will not replace it. Give another {argument}.")
+        require_replaceable([out])
     draft = out.with_name(f".{out.name}.{os.getpid()}")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -33,6 +36,16 @@ def drafted(
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
-        draft.replace(out)
+        _put_in_place(draft, out)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _put_in_place(draft: Path, out: Path) -> None:
+    """If `out` was opened elsewhere during the work, the work is kept under a free name."""
+    try:
+        draft.replace(out)
+    except PermissionError:
+        spare = next(path for number in count(2) if not (path := out.with_stem(f"{out.stem}-{number}")).exists())
+        draft.rename(spare)
+        raise InputError(f"{HeldFileError(out)} Or use {spare}, which holds the new content.") from None

@@ -9,6 +9,7 @@ from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Table
 from clustermi_framework._checks.verdict import fit_with_verdict
 from clustermi_framework._execution.runner import Runner
+from clustermi_framework._execution.workers import UnfitWorkerError
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._pipeline.orchestrator import Pipeline
@@ -50,6 +51,8 @@ def attempted(table: Table, spec: RunSpec, runner: Runner) -> Attempt:
     with recording() as records:
         try:
             solution, groups = fit_with_verdict(pipeline)
+        except UnfitWorkerError:
+            raise
         except (InputError, PluginError) as error:
             return failed(error, records, pipeline.seconds)
         except MemoryError:

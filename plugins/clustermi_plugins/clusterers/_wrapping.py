@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
+from numpy.random import Generator
 from pydantic import Field
 
-from clustermi_framework import ByName, Clusterer, Table
+from clustermi_framework import ByName, Clusterer, Column, Fit, Floats, Integers, ModelClusterer, Table, record_note
 
 
 class Wrapper(Clusterer):
@@ -35,3 +37,42 @@ class Wrapper(Clusterer):
 
     def memory(self, n: int, p: int) -> int:
         return self.clusterer.memory(n, p)
+
+    @property
+    def _model(self) -> ModelClusterer | None:
+        """The clusterer inside, if it is run by fitting its model."""
+        inner = self.clusterer
+        return inner if isinstance(inner, ModelClusterer) and type(inner).cluster is ModelClusterer.cluster else None
+
+    def _cluster_inside(self, X: Floats, k: int, rng: Generator) -> Integers:
+        if self._model is None:
+            return self.clusterer.cluster(X, k, rng)
+        table = self._table_of(X)
+        return _labels_of(self._model.fit(table, k, rng), table)
+
+    def _cluster_samples_inside(self, X: Floats, counts: Integers, k: int, rng: Generator) -> Integers:
+        """As `cluster_samples`, except that a model also labels the rows that a sample lacks."""
+        if self._model is None:
+            return self.clusterer.cluster_samples(X, counts, k, rng)
+        table = self._table_of(X)
+        return np.array([_labels_of(fit, table) for fit in self._model.fit_samples(table, counts, k, rng)])
+
+    def _table_of(self, X: Floats) -> Table:
+        """A wrapper is given only the encoded matrix. A column of two values is binary there, and no bell curve."""
+        values, columns = X.copy(), []
+        for j, cells in enumerate(X.T):
+            seen = ~np.isnan(cells)
+            levels, codes = np.unique(cells[seen], return_inverse=True)
+            is_binary = len(levels) == 2 and "binary" in self.kinds
+            columns.append(Column(f"x{j}", "binary", ("low", "high")) if is_binary else Column(f"x{j}"))
+            if is_binary:
+                values[seen, j] = codes
+        record_note(
+            f"Inside {self.name!r}, {self.clusterer.name!r} sees the encoded columns, each as numeric or binary."
+        )
+        return Table(values, tuple(columns))
+
+
+def _labels_of(fit: Fit, table: Table) -> Integers:
+    assigned = np.asarray(fit.assign(table))
+    return np.asarray(assigned.argmax(axis=1) if assigned.ndim == 2 else assigned, dtype=np.int32)

@@ -1,7 +1,7 @@
 """Bagged clustering (Dudoit and Fridlyand 2003).
 
 1. Draw bootstrap samples of the rows, and cluster each.
-2. Carry each clustering to all rows with the clusterer's natural classifier.
+2. Carry each clustering to all rows with the clusterer's natural classifier, or with its own model.
 3. Pool these partitions into one.
 """
 
@@ -43,7 +43,8 @@ class Bagged(Wrapper):
 
     @property
     def classifier(self) -> str | Mapping[str, Any]:  # type: ignore[override]
-        return self.clusterer.classifier
+        """Pooled partitions have no model that could assign other rows."""
+        return "nearest-centroid" if self._carrier().defers_to_model else self.clusterer.classifier
 
     @property
     def takes_missing(self) -> bool:  # type: ignore[override]
@@ -65,13 +66,15 @@ class Bagged(Wrapper):
                 "which cannot take missing cells. Choose an imputer other than 'none'."
             )
         counts = _bootstrap(X, self.samples, k, rng)
-        labels = self.clusterer.cluster_samples(X.copy(), counts.copy(), k, rng)
-        partitions = carrier.classify_samples(X, counts, np.ascontiguousarray(labels, dtype=np.int32))
+        partitions = self._cluster_samples_inside(X.copy(), counts.copy(), k, rng)
+        if not (self._model and carrier.defers_to_model):
+            labels = np.where(counts > 0, partitions, -1).astype(np.int32)
+            partitions = carrier.classify_samples(X, counts, labels)
         most = k if self.depends_on_k else int(np.median([len(np.unique(labels)) for labels in partitions]))
         return self.consensus.pool(np.ascontiguousarray(partitions, dtype=np.int32), most, rng)
 
     def _carrier(self) -> Classifier:
-        return _classifiers().validate_python(self.classifier)
+        return _classifiers().validate_python(self.clusterer.classifier)
 
 
 @cache

@@ -38,7 +38,7 @@ class CompleteCase(Wrapper):
                 f"THE CLUSTERS FOR k = {k} ARE RANDOM: the table has fewer than {k} distinct complete rows. {_REMEDY}"
             )
             return rng.permutation(len(X)) % k
-        own = renumber(self.clusterer.cluster(X[complete], k, rng))
+        own = renumber(self._cluster_inside(X[complete], k, rng))
         labels = NearestCentroid().classify(X[complete], own, X)
         labels[complete] = own
         return labels
@@ -60,5 +60,6 @@ class CompleteCase(Wrapper):
     def _attached(self, X: Floats, complete: Mask, counts: Integers, k: int, rng: Generator) -> Integers:
         """Labels for all rows, from samples that hold only complete ones."""
         own = np.full(counts.shape, -1, dtype=np.int32)
-        own[:, complete] = self.clusterer.cluster_samples(X[complete], counts.compress(complete, axis=1), k, rng)
+        own[:, complete] = self._cluster_samples_inside(X[complete], counts.compress(complete, axis=1), k, rng)
+        own[counts == 0] = -1
         return np.where(complete, own, NearestCentroid().classify_samples(X, counts, own))

@@ -7,12 +7,14 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
 
-from clustermi_framework import compare
+import clustermi_framework
+from clustermi_framework import Clusterer, InputError, compare
+from clustermi_framework._execution import remote
 from running import (
     QUICK,
     WINE,
@@ -66,17 +68,17 @@ def client(tmp_path_factory):
 def test_a_client_gives_the_local_result_and_each_table_goes_out_once(client, monkeypatch):
     keys, submit = [], client.submit
     monkeypatch.setattr(client, "submit", lambda *call, key: keys.append(key) or submit(*call, key=key))
-    local, remote = quick_run(k=[2, 3]), quick_run(k=[2, 3], client=client)
-    assert (local.partitions == remote.partitions).all()
-    assert local.by_k.equals(remote.by_k)
+    local, sent = quick_run(k=[2, 3]), quick_run(k=[2, 3], client=client)
+    assert (local.partitions == sent.partitions).all()
+    assert local.by_k.equals(sent.by_k)
     # The table, four imputations, the partitions of each k, and the pooled labels.
     assert sum(key.startswith("data-") for key in keys) == 1 + 4 + 2 + 1 < len(keys) / 3
 
 
 def test_compare_takes_a_client(client):
     spec = QUICK | {"data": DATA, "k": 3, "consensus": ["nmf", "vote"]}
-    local, remote = quietly(compare, spec, jobs=1), quietly(compare, spec, client=client)
-    pd.testing.assert_frame_equal(local.drop(columns="seconds"), remote.drop(columns="seconds"), check_exact=True)
+    local, sent = quietly(compare, spec, jobs=1), quietly(compare, spec, client=client)
+    pd.testing.assert_frame_equal(local.drop(columns="seconds"), sent.drop(columns="seconds"), check_exact=True)
 
 
 def test_a_study_with_a_plugin_file(client, gate, tmp_path):
@@ -89,6 +91,69 @@ def test_a_study_with_a_plugin_file(client, gate, tmp_path):
     pd.testing.assert_frame_equal(
         *(numbers_of(tmp_path / name / "replicates.csv") for name in ("remote", "local")), check_exact=True
     )
+
+
+def test_auto_with_its_preparer_model_and_stopping_gives_the_local_result(client, auto_spec, tmp_path):
+    for name, where in (("remote", ["--scheduler", client.scheduler.address]), ("local", ["--jobs", "1"])):
+        succeeded("run", auto_spec(), "--no-report", "--out", tmp_path / name, *where)
+    for name in ("labels.csv", "memberships.csv", "partitions.csv"):
+        assert (tmp_path / "remote" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+    assert result_in(tmp_path / "remote")["criteria"] == result_in(tmp_path / "local")["criteria"]
+
+
+def compiling_clusterer():
+    class Compiling(Clusterer):
+        name = "compiling"
+
+        def cluster(self, X, k, rng):
+            from clustermi_framework._base import kernels
+
+            for callback in list(kernels._waiting):  # as on a worker's first kernel
+                callback()
+            return X[:, 0] > 0
+
+    return Compiling()
+
+
+def test_a_worker_s_compiling_is_announced_here(client, monkeypatch):
+    said = []
+    monkeypatch.setattr(remote, "say_compiling", lambda: said.append(True))
+    quick_run(client=client, clusterer=compiling_clusterer(), k=2, instability="none")
+    wait_until(lambda: said, 30)
+
+
+@pytest.fixture
+def stranger(tmp_path):
+    """A folder that, first on a worker's path, makes the package out to be of another version."""
+    record = tmp_path / "other" / "clustermi_framework-0.0.1.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: clustermi-framework\nVersion: 0.0.1\n")
+    return record.parent
+
+
+@pytest.mark.parametrize("installed", [True, False])
+def test_a_worker_with_another_version_or_none_is_refused_with_the_remedy(tmp_path, stranger, monkeypatch, installed):
+    if not installed:
+        (stranger / "clustermi_framework.py").write_text("raise ModuleNotFoundError('clustermi_framework')")
+    with monkeypatch.context() as patch, ExitStack() as stack:
+        patch.setenv("PYTHONPATH", str(stranger), prepend=os.pathsep)
+        _, address = stack.enter_context(scheduler_in(tmp_path))
+        stack.enter_context(dask(tmp_path, "worker", address, "--nthreads", "1", "--no-nanny"))
+        arguments = ["compare", WINE, "--consensus", "nmf,vote", "--scheduler", address, "--out", tmp_path / "out"]
+        first = refused(*arguments)
+        patch.setattr(remote.Cluster, "_check_workers", lambda self: None)  # as if it had joined later
+        for message in (first, refused(*arguments)):
+            assert "Dask worker tcp://127.0.0.1:" in message
+            assert ("has clustermi-framework 0.0.1" if installed else "cannot be imported there") in message
+            assert f"pip install 'clustermi-framework[dask]=={clustermi_framework.__version__}'" in message
+            assert "Every combination failed" not in message
+
+
+def test_an_estimator_s_module_that_the_workers_lack_is_named(client, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("from sklearn.cluster import KMeans\nclass Mine(KMeans): pass")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match=r"only_here cannot be imported there\. Install it there"):
+        quick_run(client=client, clusterer={"name": "sklearn", "estimator": "only_here.Mine"})
 
 
 def test_an_unreachable_scheduler_is_refused(tmp_path):

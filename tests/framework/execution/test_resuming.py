@@ -63,3 +63,22 @@ def test_nothing_stale_is_reused(gate, tmp_path, changed):
     succeeded(*arguments[:-1], tmp_path / "fresh")
     assert resumed == gate.take_calls()
     pd.testing.assert_frame_equal(*(numbers_of(tmp_path / name / "comparison.csv") for name in ("out", "fresh")))
+
+
+def test_auto_with_a_preparer_a_model_and_stopping_resumes_after_a_kill(gate, auto_spec, tmp_path):
+    spec = auto_spec(prepare=gate.method(20))
+    arguments = ["run", spec, "--plugin", gate.plugin, "--jobs", "1", "--no-report", "--out"]
+    gate.close()
+    process = started(*arguments, tmp_path / "out")
+    wait_until(lambda: gate.waiting() or process.poll() is not None)
+    process.kill()
+    process.communicate()
+    gate.open()
+    assert gate.take_calls() == 21
+    assert "Resuming" in succeeded(*arguments, tmp_path / "out").stderr
+    resumed = gate.take_calls()
+    succeeded(*arguments, tmp_path / "unbroken")
+    assert 0 < resumed <= gate.take_calls() - 15
+    for name in ("labels.csv", "memberships.csv", "partitions.csv"):
+        assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "unbroken" / name).read_bytes()
+    assert result_in(tmp_path / "out")["instability"] == result_in(tmp_path / "unbroken")["instability"]

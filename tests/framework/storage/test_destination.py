@@ -3,11 +3,14 @@ import os
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from clustermi_framework import InputError, Result
 from clustermi_framework._jobs import runs
+from clustermi_framework._storage import atomic
+from clustermi_framework._storage.single_file import drafted
 from running import QUICK_FLAGS, WINE, contents, quick_run, refused, started, succeeded
 
 # Saves the second result over the first, and dies without any clean-up at the given change to the file system.
@@ -101,7 +104,7 @@ def test_without_out_each_run_gets_a_new_folder(tmp_path, monkeypatch):
 def test_a_kill_at_any_step_leaves_one_whole_result(tmp_path, results, with_notes):
     results[1].save(tmp_path / "new", report=False)
     out, seen = tmp_path / "out", []
-    for step in range(2, 60, 4):
+    for step in range(2, 120, 7):
         results[0].save(out, force=True, report=False)
         if with_notes:
             (out / "notes.txt").write_text("mine")
@@ -166,3 +169,57 @@ def test_a_name_like_a_file_s_is_one_file_for_impute_and_refused_elsewhere(tmp_p
     assert "did not write" in refused(*arguments, "--force")
     assert "names a folder" in refused("run", WINE, "--out", tmp_path / "labels.csv")
     assert contents(tmp_path) == {"filled.csv": b"mine"}
+
+
+@pytest.fixture
+def excel(monkeypatch):
+    """Files whose paths are put in the set that this returns cannot be moved or replaced, as on Windows."""
+    held, replace = set(), Path.replace
+
+    def refusing(source, target):
+        if held & {source, target}:
+            raise PermissionError(errno.EACCES, "Access is denied", str(source))
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr(atomic, "swap", lambda staged, out: False)
+    return held
+
+
+def test_a_file_that_is_open_elsewhere_is_named_before_any_work(out, excel, monkeypatch):
+    excel.add(out / "labels.csv")
+    monkeypatch.setattr(runs, "analyse", lambda *arguments: pytest.fail("the work began"))
+    assert f"{out / 'labels.csv'} cannot be replaced" in refused("run", WINE, "--out", out, "--force")
+
+
+@pytest.mark.parametrize("noticed", [True, False])
+def test_a_file_that_is_opened_during_the_work_leaves_the_earlier_result_whole(
+    out, results, excel, monkeypatch, noticed
+):
+    before, flush = contents(out), atomic.flush
+    with monkeypatch.context() as patch:
+        patch.setattr(atomic, "flush", lambda folder: (flush(folder), excel.add(out / "result.json")))
+        if not noticed:  # it is opened just as the files are being moved
+            patch.setattr(atomic, "require_replaceable", lambda paths: None)
+        with pytest.raises(InputError, match="such as Excel") as error:
+            results[1].save(out, force=True, report=False)
+    assert str(error.value).startswith(str(out / "result.json"))
+    assert contents(out) == before
+    assert Result.load(out).k == 2
+    excel.clear()
+    results[1].save(out, force=True, report=False)
+    assert Result.load(out).k == 3
+
+
+def test_a_single_file_that_is_opened_during_the_work_is_kept_beside_it(tmp_path, excel):
+    out = tmp_path / "filled.csv"
+    out.write_text("old")
+
+    def write():
+        with drafted(out, force=True, inputs=()) as draft:
+            draft.write_text("new")
+            excel.add(out)
+
+    with pytest.raises(InputError, match=r"such as Excel.*filled-2\.csv"):
+        write()
+    assert contents(tmp_path) == {"filled.csv": b"old", "filled-2.csv": b"new"}

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from clustermi_framework import ConsensusSolver, InputError, mirkin_distance
+from clustermi_framework import ConsensusSolver, Fit, InputError, ModelClusterer, mirkin_distance
+from clustermi_framework._base.records import recording
 from clustermi_plugins.clusterers.bagged import Bagged
+from clustermi_plugins.clusterers.complete_case import CompleteCase
 from clustermi_plugins.clusterers.kpod import KPod
 from support import blobs, with_holes
 
@@ -51,3 +53,26 @@ def test_refuses_holes_that_the_natural_classifier_cannot_take():
 def test_as_many_clusters_as_distinct_rows():
     X = np.array([[0.0], [0.0], [1.0], [5.0], [9.0]])
     assert mirkin_distance(Bagged().cluster(X, 4, np.random.default_rng(0)), [0, 0, 1, 2, 3]) == 0
+
+
+@pytest.mark.parametrize("wrapper", [Bagged, CompleteCase])
+def test_a_wrapped_model_sees_binary_columns_as_such_and_assigns_the_rows_itself(wrapper):
+    kinds = set()
+
+    class ByAnswer(ModelClusterer):
+        name = "by-answer"
+
+        def fit(self, table, k, rng):
+            kinds.add(tuple(column.kind for column in table.columns))
+            return Fit(lambda rows: np.eye(2)[rows.values[:, 1].astype(int)])
+
+    rng = np.random.default_rng(0)
+    answers = rng.integers(2, size=40)
+    X = np.column_stack([rng.normal(0, 100, 40), answers - 0.5])  # the nearest centroid would follow the noise
+    method, counts = wrapper(clusterer=ByAnswer()), rng.integers(3, size=(2, 40), dtype=np.int32)
+    with recording() as records:
+        assert mirkin_distance(method.cluster(X, 2, rng), answers) == 0
+        assert ((method.cluster_samples(X, counts, 2, rng) < 0) == (counts == 0)).all()
+    assert kinds == {("numeric", "binary")}
+    assert not records.warnings
+    assert method.classifier == "nearest-centroid"
