@@ -36,6 +36,8 @@ class Declared(NamedTuple):
 
     def is_missing(self, entry: Any) -> bool:
         """Whether an entry is one of these codes."""
+        if not self.ranges:
+            return entry in self.tags
         value = entry.stored if isinstance(entry, Typed) and entry.stored is not None else entry
         alike = ((low, high) for low, high in self.ranges if isinstance(low, str) == isinstance(value, str))
-        return value in self.tags or any(low <= value <= high for low, high in alike)
+        return any(low <= value <= high for low, high in alike)

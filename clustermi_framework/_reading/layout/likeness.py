@@ -61,6 +61,19 @@ class _Cell(NamedTuple):
         return "0" in _shape(self.text) and _shape(self.text) in map(_shape, self.below)
 
     @property
+    def can_be_judged(self) -> bool:
+        """In a column of free text, a new text is no surprise."""
+        return self.over_numbers or self.over_levels or self.reads_as_label
+
+    @property
+    def is_excuse(self) -> bool:
+        return _NO_ANSWER.fullmatch(self.text) is not None
+
+    @property
+    def is_word(self) -> bool:
+        return not (self.is_excuse or is_gap(self.text) or is_quantity(self.text))
+
+    @property
     def recurs(self) -> bool:
         return self.text.casefold() in map(str.casefold, self.below)
 
@@ -109,29 +122,29 @@ def verdict_on(names: Texts, row: Texts, below: Sequence[Texts], codes: Collecti
     # A label may happen to be one of its column's answers, as "Smoker" is.
     if 5 * (len(cells) - len(new)) > len(cells):
         return "case"
-    words = [
-        cell for cell in new if not (is_gap(cell.text) or is_quantity(cell.text) or _NO_ANSWER.fullmatch(cell.text))
-    ]
     numeric = sum(cell.over_numbers for cell in columns)
-    excuses = sum(cell.over_numbers and _NO_ANSWER.fullmatch(cell.text) is not None for cell in cells)
-    if _are_units_or_labels([cell for cell in words if cell.over_numbers], numeric, excuses):
+    over_numbers = [cell for cell in new if cell.over_numbers]
+    if _are_units_or_labels(over_numbers, numeric):
         return "header"
-    judged = sum(cell.over_numbers or cell.over_levels or cell.reads_as_label for cell in columns)
-    strange = [cell for cell in words if cell.over_numbers or cell.over_levels or cell.reads_as_label]
+    judged = sum(cell.can_be_judged for cell in columns)
+    strange = [cell for cell in new if cell.is_word and cell.can_be_judged]
     different = len({cell.text for cell in strange})
     if 2 * len(strange) > judged and different > 1 and _are_questions(strange, len(new) == len(cells)):
         return "header"
-    unread = [cell for cell in new if cell.over_numbers and not _NO_ANSWER.fullmatch(cell.text)]
-    if len(unread) > max(numeric / 2, 1):
+    if sum(not cell.is_excuse for cell in over_numbers) > max(numeric / 2, 1):
         return "unreadable"
     return "odd" if different > 2 and len(strange) == judged else "case"
 
 
-def _are_units_or_labels(words: list[_Cell], numeric: int, excuses: int) -> bool:
-    """Judge the words above the columns of numbers. One word in them all, or words beside excuses, may be a case's."""
+def _are_units_or_labels(cells: list[_Cell], numeric: int) -> bool:
+    """Judge the cells above the columns of numbers. One word in them all, or words beside excuses, may be a case's."""
+    words = [cell for cell in cells if cell.is_word]
     telling = sum(cell.reads_as_label or UNIT.fullmatch(cell.text) is not None for cell in words)
+    if 2 * telling > len(words):
+        return True
     varied = len({cell.text for cell in words}) > 1
-    return 2 * telling > len(words) or (varied and 2 * len(words) > numeric and len(words) > 4 * excuses)
+    excuses = sum(cell.is_excuse for cell in cells)
+    return varied and 2 * len(words) > numeric and len(words) > 4 * excuses
 
 
 def _are_questions(cells: list[_Cell], wholly_new: bool) -> bool:

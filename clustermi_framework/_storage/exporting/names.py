@@ -12,7 +12,7 @@ from clustermi_framework._storage.exporting.variables import Variable, names_of
 
 
 class Rules(NamedTuple):
-    """A program's limits. Lengths are in bytes of UTF-8, which is never more than the program allows."""
+    """A program's limits. No name may be `reserved`. Lengths are in bytes of UTF-8, which is never more than the program allows."""
 
     title: str
     forbidden: str
@@ -23,8 +23,13 @@ class Rules(NamedTuple):
     key: Callable[[str], str]
 
 
-SPSS = Rules("SPSS", r"[^\w.@#$]+", r"(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with", 64, 255, 120, str.casefold)
-STATA = Rules("Stata", r"\W+", r"byte|double|float|if|in|int|long|strL|str\d*|using|with", 32, 80, 32_000, str)
+_SPSS_RESERVED = r"(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with|[\W\d_].*"
+_STATA_RESERVED = (
+    r"_(all|b|coef|cons|n|N|pi|pred|rc|se|skip)"
+    r"|byte|double|float|if|in|int|long|str(L|\d*)|using|with|\d.*"
+)
+SPSS = Rules("SPSS", r"[^\w.@#$]+", _SPSS_RESERVED, 64, 255, 120, str.casefold)
+STATA = Rules("Stata", r"\W+", _STATA_RESERVED, 32, 80, 32_000, str)
 
 
 def free_name(stem: str, taken: Iterable[str], length: int = 1000) -> str:
@@ -71,10 +76,10 @@ def with_accepted_labels(variables: Sequence[Variable], rules: Rules) -> list[Va
 def _mended(name: str, rules: Rules) -> str:
     # Python counts ² and ½ among the characters of a word, and these programs do not.
     plain = "".join(each if each.isascii() or each.isalpha() else " " for each in name)
-    stem = re.sub(rules.forbidden, "_", plain).strip("._")
-    if not stem[:1].isalpha() or re.fullmatch(rules.reserved, stem):
-        stem = f"v_{stem}"
-    return _cut(stem, rules.name_length).rstrip("._")
+    stem = "_".join(filter(None, re.split(rules.forbidden, plain)))
+    if not stem or re.fullmatch(rules.reserved, stem):
+        stem = f"v_{stem.lstrip('_')}"
+    return _cut(stem, rules.name_length).rstrip(".")
 
 
 def _cut(text: str, length: int) -> str:

@@ -25,6 +25,7 @@ from clustermi_framework._storage.exporting.variables import (
 
 _LARGEST_EXACT = 2**53
 _LARGEST_LONG = 2_147_483_620
+_STATAS_MISSING = 2.0**1023
 _LONGEST_SPSS_TEXT = 32_767
 
 
@@ -63,7 +64,7 @@ def write_dta(variables: Sequence[Variable], path: Path) -> None:
 
 def _prepared(variables: Sequence[Variable], program: str, rules: Rules) -> list[Variable]:
     warn_of_emptied_codes(variables, program)
-    variables = without_zones(variables)
+    variables = _without_infinities(without_zones(variables), rules)
     variables = [_as_stored(each) if each.declared.program == program else _as_new(each) for each in variables]
     if durations := [each for each in variables if each.types == {dt.timedelta}]:
         if program == "stata":
@@ -74,6 +75,16 @@ def _prepared(variables: Sequence[Variable], program: str, rules: Rules) -> list
             for each in variables
         ]
     return with_accepted_labels(with_accepted_names(variables, rules), rules)
+
+
+def _without_infinities(variables: Sequence[Variable], rules: Rules) -> list[Variable]:
+    def finite(value: Any) -> Any:
+        return None if isinstance(value, float) and abs(value) >= _STATAS_MISSING else value
+
+    infinite = [each for each in variables if any(finite(value) is not value for value in each.values)]
+    if infinite:
+        record_warning(f"{rules.title} has no infinity, so such cells of column {names_of(infinite)} are missing.")
+    return [converted(each, finite) if each in infinite else each for each in variables]
 
 
 def _as_stored(variable: Variable) -> Variable:

@@ -143,12 +143,12 @@ def test_stata_to_stata_keeps_its_own_missing_values(tmp_path):
 @pytest.mark.parametrize(
     ("form", "names"),
     [
-        ("sav", ["body_mass_2", "body_mass", "v_2nd", "v_with", "Größe", "n" * 64]),
-        ("dta", ["body_mass_2", "body_mass", "v_2nd", "v_with", "Größe", "n" * 32]),
+        ("sav", ["body_mass_2", "body_mass", "v_2nd", "v_with", "Größe", "n" * 64, "v_merge"]),
+        ("dta", ["body_mass_2", "body_mass", "v_2nd", "v_with", "Größe", "n" * 32, "_merge"]),
     ],
 )
 def test_names_are_mended_and_a_column_called_cluster_is_kept(form, names, tmp_path):
-    given = ["body mass", "body_mass", "2nd", "with", "Größe", "n" * 70]
+    given = ["body mass", "body_mass", "2nd", "with", "Größe", "n" * 70, "_merge"]
     frame = pd.DataFrame({"x": X, "Cluster": "mine"} | dict.fromkeys(given, 1.5))
     result = clustered(frame)
     with pytest.warns(UserWarning, match="'body mass' as body_mass_2"):
@@ -162,7 +162,9 @@ def test_names_are_mended_and_a_column_called_cluster_is_kept(form, names, tmp_p
 def test_a_frame_of_every_type(form, tmp_path):
     size = pd.Categorical(["big", "small", None] * 4, ["small", "big"], ordered=True)
     at = pd.date_range("2024-01-01 10:00", periods=N, tz="Asia/Tokyo")
-    frame = pd.DataFrame({"x": X, "size": size, "at": at, "wait": at - at[0], "ill": True, "none": np.nan})
+    frame = pd.DataFrame(
+        {"x": X, "size": size, "at": at, "wait": at - at[0], "ill": True, "none": np.nan, "far": np.inf}
+    )
     frame.index = pd.Index(list("abcdefghijkl"), name="who")
     result = clustered(frame)
     result.export(tmp_path / f"out.{form}", frame)
