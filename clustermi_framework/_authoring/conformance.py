@@ -12,7 +12,7 @@ import numpy as np
 
 from clustermi_framework._authoring.probe import SHAPES, Probe
 from clustermi_framework._authoring.probes import probes_of
-from clustermi_framework._authoring.specimens import GROUPS, specimen
+from clustermi_framework._authoring.specimens import GROUPS, censored, specimen
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import recording
 from clustermi_framework._base.table import KINDS, Table, copied
@@ -27,6 +27,7 @@ _FLAGS = (
     "depends_on_k",
     "leaves_missing",
     "takes_missing",
+    "takes_intervals",
     "defers_to_model",
     "needs_resampling",
     "needs_likelihood",
@@ -74,6 +75,8 @@ def _results(method: Method, given: Table | None) -> Iterator[CheckResult]:
         yield _outcome("declared depends_on_k", partial(_ignores_k, method, probes[0]))
     if getattr(method, "takes_missing", False):
         yield _outcome("declared takes_missing", lambda: _obeys(method, probes_of(method, tables[0], holes=True)))
+    if getattr(method, "takes_intervals", False):
+        yield _outcome("declared takes_intervals", lambda: _obeys(method, probes_of(method, censored(tables[0]))))
     if tables[1:] and isinstance(method, Imputer | Clusterer | Classifier | Preparer):
         kinds = _outcome("declared kinds", partial(_takes_its_kinds, method, tables[1:]))
         yield replace(kinds, passed=True) if _is_for_numbers(method, kinds) else kinds

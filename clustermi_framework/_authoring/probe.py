@@ -10,7 +10,7 @@ import numpy as np
 from clustermi_framework._base.arrays import Integers
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import validated
-from clustermi_framework._methods.method import Method
+from clustermi_framework._methods.naming import Stage
 from clustermi_framework._methods.returns import ContractError
 
 SHAPES, FAST_ROUTE, OTHER_ROWS, SETTLED = "shapes", "fast route", "other rows", "settled options"
@@ -32,7 +32,7 @@ def batches_of_rows(n: int) -> list[Integers]:
     return [order[: (n + 1) // 2], *order[:5, None]]
 
 
-def read_back(method: Method, options: Mapping[str, Any]) -> Method:
+def read_back(method: Stage, options: Mapping[str, Any]) -> Stage:
     """A method of the same class, with these options as they would come back from a saved spec."""
     try:
         return validated(type(method), json.loads(json.dumps(options, allow_nan=False)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
-from clustermi_framework._base.table import Column, Kind, Table, with_values
+from clustermi_framework._base.table import Column, Kind, Table, with_intervals, with_values
 
 GROUPS = 3
 _ROWS, _COLUMNS, _MISSING = 60, 4, 0.15
@@ -27,6 +27,18 @@ def specimen(kinds: Sequence[Kind]) -> Table:
     return Table(np.where(holes, np.nan, values), tuple(columns))
 
 
+def censored(table: Table) -> Table:
+    """The table with the lowest tenth of each numeric column known only to lie below a limit."""
+    values, intervals = table.values.copy(), dict(table.intervals)
+    for j, column in enumerate(table.columns):
+        if column.kind == "numeric" and j not in intervals:
+            limit = np.nanquantile(values[:, j], 0.1)
+            below = values[:, j] < limit
+            intervals[j] = np.where(below[:, None], [column.bounds[0], limit], np.nan)
+            values[below, j] = np.nan
+    return with_intervals(with_values(table, values), intervals)
+
+
 def filled(table: Table) -> Floats:
     """The table with each hole filled by an observed cell of its column, from the same group if it is a specimen."""
     values, rng = table.values.copy(), np.random.default_rng(2)
@@ -35,6 +47,8 @@ def filled(table: Table) -> Floats:
         donors = ~table.missing[:, j]
         alike = donors & (group == group[row])
         values[row, j] = rng.choice(table.values[alike if alike.any() else donors, j])
+        if table.censored[row, j]:
+            values[row, j] = np.clip(values[row, j], *table.intervals[j][row])
     return values
 
 

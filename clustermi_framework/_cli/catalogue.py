@@ -23,6 +23,7 @@ _DECLARATIONS = (
     "depends_on_k",
     "leaves_missing",
     "takes_missing",
+    "takes_intervals",
     "classifier",
     "encoding",
     "defers_to_model",

@@ -34,18 +34,21 @@ class Search:
         """Improve this partition of the sample that holds `counts[i]` copies of row i."""
         rows, labels, copies = self.X[counts > 0], labels[counts > 0], counts[counts > 0].astype(np.float64)
         mean = copies @ rows / copies.sum()
-        total = np.bincount(self.owners, copies @ np.square(rows - mean))
+        total = self._by_column(copies @ np.square(rows - mean))
         before = -np.inf
         for _ in range(_MOST_ROUNDS):
             members = (labels == np.flatnonzero(np.bincount(labels))[:, None]) * copies
             sizes = members.sum(axis=1)
             centres = members @ rows / sizes[:, None]
-            between = np.bincount(self.owners, sizes @ np.square(centres - mean))
+            between = self._by_column(sizes @ np.square(centres - mean))
             objective, weights = self._weigh(between, total)
             if objective - before <= _TOLERANCE * abs(objective):
                 break
             before, labels = objective, nearest_centres(rows, centres, weights[self.owners])
         return Solution(objective, weights, centres)
+
+    def _by_column(self, squares: Floats) -> Floats:
+        return np.asarray(np.bincount(self.owners, squares), dtype=np.float64)
 
     def _weigh(self, between: Floats, total: Floats) -> tuple[float, Floats]:
         """The objective, and the weights of unit length that reach it."""

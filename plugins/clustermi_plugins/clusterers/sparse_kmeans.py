@@ -59,7 +59,7 @@ class SparseKMeans(ModelClusterer):
     def choose_options(self, tables: Sequence[Table], k: int, rng: Generator) -> Mapping[str, Any]:
         if k == 1 or self.threshold is not None or self.bound is not None:
             return {}
-        threshold = _share_by_chance(*tables[0].values.shape, k)
+        threshold = _share_by_chance(tables[0], k)
         record_note(
             f"A column was used only if the clusters explain more than {100 * threshold:.3g}% of its variance, "
             "which chance alone hardly would."
@@ -76,7 +76,7 @@ class SparseKMeans(ModelClusterer):
             return
         space = _Space(table)
         X = space.coordinates(table)
-        threshold = _share_by_chance(*table.values.shape, k) if self.threshold is None else self.threshold
+        threshold = _share_by_chance(table, k) if self.threshold is None else self.threshold
         search, kmeans = Search(X, space.owners, threshold, self.bound), KMeans(starts=self.starts)
         views = [X, weighted(X, related_weights(X, space.owners)[space.owners])]
         beginnings = [kmeans.cluster_samples(view, counts, k, rng) for view in views]
@@ -98,7 +98,8 @@ class _Space:
         self._factors /= np.abs(self.coordinates(table)).max() or 1.0
 
     def coordinates(self, rows: Table) -> Floats:
-        return self._standardise(rows.values) * self._factors
+        X: Floats = self._standardise(rows.values) * self._factors
+        return X
 
     def nearest(self, solution: Solution, rows: Table) -> Integers:
         return nearest_centres(self.coordinates(rows), solution.centres, solution.weights[self.owners])
@@ -108,10 +109,11 @@ def _dimensions(column: Column) -> int:
     return max(len(column.levels) - 1, 1) if has_indicators(column) else 1
 
 
-def _share_by_chance(n: int, p: int, k: int) -> float:
+def _share_by_chance(table: Table, k: int) -> float:
     """The critical R² of a one-way analysis of variance, with Bonferroni's correction for p columns."""
     from scipy.special import betaincinv
 
+    n, p = table.values.shape
     share = 1 - betaincinv(max(n - k, 1) / 2, (k - 1) / 2, _LEVEL / p)
     # On a handful of rows nothing could pass a test.
     return float(f"{min(share, 0.5):.3g}")

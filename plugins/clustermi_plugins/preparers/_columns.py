@@ -38,10 +38,20 @@ def positions_of(table: Table, names: Iterable[str] | None, kinds: Sequence[str]
     return sorted(positions)
 
 
+def best_known(table: Table) -> Table:
+    """A copy in which a cell that is known to lie in an interval stands at its middle, or at its only finite end."""
+    values = table.values.copy()
+    for j, ends in table.intervals.items():
+        known = table.censored[:, j] & np.isfinite(ends).any(axis=1)
+        values[known, j] = np.mean(ends[known], axis=1, where=np.isfinite(ends[known]))
+    return replace(table, values=values, intervals={})
+
+
 def observed_cells(table: Table, positions: Iterable[int]) -> Iterator[tuple[int, Floats]]:
     """Each position with its column's observed cells in rising order, if it has any."""
+    values = best_known(table).values if table.intervals else table.values
     for j in positions:
-        cells = np.sort(table.values[:, j])
+        cells = np.sort(values[:, j])
         cells = cells[: np.searchsorted(cells, np.nan)]
         if len(cells):
             yield j, cells

@@ -1,12 +1,12 @@
 """Passing a table through several preparers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator, default_rng
 
 from clustermi_framework import Preparer, Table
+from clustermi_plugins.preparers._columns import best_known
 
 
 def in_turn(steps: Sequence[Preparer], table: Table, rng: Generator) -> Callable[[Table], Table]:
@@ -28,8 +28,8 @@ def fit_in_turn(
     """Each step's function, and the table after the last. A step may write to what it is given, so it gets copies."""
     functions = []
     for step in steps:
-        functions.append(step.fit(replace(table, values=table.values.copy()), rng))
-        table = _applied(step, functions[-1], replace(table, values=table.values.copy()))
+        functions.append(step.fit(best_known(table), rng))
+        table = _applied(step, functions[-1], best_known(table))
     return functions, table
 
 

@@ -8,7 +8,7 @@ from numpy.random import Generator, default_rng
 from pydantic import Field
 
 from clustermi_framework import ByName, InputError, Preparer, Table
-from clustermi_plugins.preparers._columns import observed_cells
+from clustermi_plugins.preparers._columns import best_known, observed_cells
 from clustermi_plugins.preparers._steps import fit_in_turn, in_turn
 
 Step = Annotated[Preparer, ByName()]
@@ -46,7 +46,7 @@ class Chain(Preparer):
         """Steps after one that needs a completed table have no observed cells to go by, and decide in each `fit`."""
         steps = list(self.steps)
         for position, step in enumerate(self.steps):
-            steps[position] = step.adapted(replace(table, values=table.values.copy()))
+            steps[position] = step.adapted(best_known(table))
             if position + 1 == len(steps) or (table.missing.any() and not step.takes_missing):
                 break
             table = fit_in_turn([steps[position]], table, default_rng(0))[1]
@@ -71,4 +71,4 @@ def _roughly_filled(table: Table) -> Table:
     values = table.values.copy()
     for j, cells in observed_cells(table, range(len(table.columns))):
         values[table.missing[:, j], j] = cells[len(cells) // 2]
-    return replace(table, values=values)
+    return replace(table, values=values, intervals={})

@@ -84,7 +84,8 @@ def _eigenvalues_with_holes(X: Floats) -> Floats:
     tall = X if len(X) >= X.shape[1] else X.T
     observed = (~np.isnan(tall)).astype(np.float64)
     filled = np.nan_to_num(tall)
-    return np.linalg.eigvalsh(filled.T @ filled / np.maximum(observed.T @ observed, 1))[::-1]
+    products = filled.T @ filled / np.maximum(observed.T @ observed, 1)
+    return np.asarray(np.linalg.eigvalsh(products)[::-1], dtype=np.float64)
 
 
 def _cumulative_shares(variances: Floats) -> Floats:

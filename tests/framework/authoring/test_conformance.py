@@ -142,6 +142,7 @@ BROKEN = [
         imputer(lambda table, k, rng: hot_deck(table, np.random.default_rng(k)), depends_on_k=False),
     ),
     ("declared takes_missing", clusterer(on_complete_rows, takes_missing=True)),
+    ("declared takes_intervals", imputer(lambda table, k, rng: hot_deck(table, rng), takes_intervals=True)),
     ("declared kinds", imputer(mean_filled)),
     ("fast route", clusterer(cluster_samples=lambda self, X, counts, k, rng: np.zeros_like(counts))),
     (

@@ -78,7 +78,7 @@ def test_check_exits_with_1_on_a_failure(option):
 
 def test_check_takes_options_and_a_table():
     birch = clustermi("plugins", "check", "sklearn", "--set", "estimator=sklearn.cluster.Birch")
-    assert (birch.exit_code, birch.stdout.splitlines()[-1]) == (0, "1 method passed, 0 failed, 1 not checked.")
+    assert (birch.exit_code, birch.stdout.splitlines()[-1]) == (0, "2 methods passed, 0 failed, 1 not checked.")
     files = ["--set", f"path={DATA / 'wine.csv'}", "--table", DATA / "wine-missing-0.csv"]
     assert clustermi("plugins", "check", "precomputed", *files).exit_code == 0
 

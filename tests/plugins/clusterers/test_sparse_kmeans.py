@@ -50,7 +50,7 @@ def test_bounded_weights_solve_the_problem_of_the_paper(bound):
 
 def test_the_default_threshold_is_that_of_the_f_test():
     ratio = stats.f.isf(0.01 / 64, 2, 237) * 2 / 237
-    assert _share_by_chance(240, 64, 3) == pytest.approx(ratio / (1 + ratio), rel=2e-3)
+    assert _share_by_chance(buried(240, 64)[0], 3) == pytest.approx(ratio / (1 + ratio), rel=2e-3)
 
 
 @pytest.mark.parametrize(("n", "p", "options"), [(240, 64, {}), (90, 600, {}), (240, 64, {"bound": 1.9})])

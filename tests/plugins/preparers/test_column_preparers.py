@@ -130,6 +130,16 @@ def test_auto_leaves_nearly_all_clean_columns_alone():
     assert "left as they are" in told(AutoPreparer(), levels([50, 50]))
 
 
+@pytest.mark.parametrize("preparer", [Unskew(), Robust(), AutoPreparer()], ids=lambda preparer: preparer.name)
+def test_values_below_a_detection_limit_stay_below_it(preparer):
+    cells = np.random.default_rng(11).lognormal(size=N)
+    below = cells < 0.5
+    ends = np.where(below[:, None], [0, 0.5], np.nan)
+    censored = Table(np.where(below, np.nan, cells)[:, None], [Column("x0")], {0: ends})
+    result = preparer.adapted(censored).fit(numbers(cells), None)(numbers(np.r_[0.3, cells[~below].min()]))
+    assert result.values[0, 0] < result.values[1, 0]
+
+
 def test_robust_scaling_is_by_the_median_and_the_quartiles():
     cells = np.random.default_rng(9).uniform(size=50)
     expected = (cells - np.median(cells)) / stats.iqr(cells, scale="normal")
