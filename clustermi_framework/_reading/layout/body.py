@@ -47,7 +47,8 @@ def sheet_from_rows(
     header, labels = names_and_labels(header, [as_texts(cells, len(header)) for _, cells in headings[1:]])
 
     verbatim = {tidy(name) for name in (spec.id, spec.truth, *spec.levels, *spec.multiselect) if name}
-    marks = _possible_marks(spec) if "delimiter" in dialect and (named or not verbatim) and not request.verbatim else ""
+    convertible = "delimiter" in dialect and (named or not verbatim) and not request.verbatim
+    marks = _possible_marks(spec, dialect["delimiter"]) if convertible else ""
     cases = _Body(header, [Collector("" if tidy(name) in verbatim else marks) for name in header], source)
     rest = without_notes(chain(body, filled), [*headings[:1], *body], source)
     cases.fill(with_merges_filled(rest, merges, source) if merges else rest, [cells for _, cells in headings])
@@ -71,8 +72,9 @@ def _depth(header: list[str], rows: Sequence[Row], source: str, spec: DataSpec) 
     return 1 + subheaders_below(header, [cells for _, cells in rows[1:]], [line for line, _ in rows], source, spec)
 
 
-def _possible_marks(spec: DataSpec) -> str:
-    return spec.decimal or ".,".replace(spec.thousands or " ", "")
+def _possible_marks(spec: DataSpec, delimiter: str) -> str:
+    """Between commas, "1,10" may be a list of codes, so it stays text until its column is judged."""
+    return spec.decimal or ("." if delimiter == "," else ".,").replace(spec.thousands or " ", "")
 
 
 class _Spacing:

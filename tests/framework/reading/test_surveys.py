@@ -330,6 +330,12 @@ def test_pairs_of_codes_are_a_doubt_and_longer_lists_are_never_called_missing(re
     assert "data.missing" not in str(refusal.value)
 
 
+def test_pairs_of_many_codes_keep_their_spelling(read):
+    pairs = [f"{first},{second}" for second in range(2, 15) for first in range(1, second)]
+    text = pd.DataFrame({"c": [*pairs, *range(1, 15)] * 2, "x": np.arange(210) % 17}).to_csv(index=False)
+    assert len(read(text, **advised(read(text).warnings)).table.columns) == 15
+
+
 def test_dummies_without_their_first_level_or_a_stem(shown):
     rng = np.random.default_rng(6)
     job, sex = rng.choice(["farm", "office_big", "office_small", "shop"], N), rng.choice(["female", "male"], N)
