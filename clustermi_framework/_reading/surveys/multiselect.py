@@ -32,9 +32,10 @@ def judge_multiselect(columns: Sequence[Cells], parser: Parser) -> Iterator[Judg
     for cells in columns:
         if cells.dates or cells.labels or not _is_text(cells):
             continue
-        texts = [text for text in _texts(cells, parser, _MOST_JUDGED) if text and not is_no_answer(text)]
-        joined = "".join(texts)
+        answers = list(filter(None, _texts(cells, parser, _MOST_JUDGED)))
+        joined = "".join(answers)
         for separator in (each for each in _SEPARATORS if each in joined):
+            texts = [text for text in answers if not is_no_answer(text)]
             lists = list({tuple(map(level_key, _pieces(text, separator))) for text in texts})
             clear = _judged_codes(lists, separator, parser) if _are_codes(lists) else _judged_words(lists, separator)
             if clear is None or places_of(sorted(set(texts))):

@@ -71,7 +71,7 @@ def may_be_outcome(text: str, others: list[str]) -> bool:
 
 
 def _alternatives(text: str) -> list[str]:
-    if len(text) > 80:
+    if len(text) > 80 or not any(map(str.isalpha, text)):
         return []
     # Interviewers' marks, as in "Refused (VOL.)", say nothing of the answer.
     words = re.sub(r"(?i)[(\[](vol|spontaneous|do not read)[^)\]]*[)\]]", "", numbered(text)[1])
