@@ -12,11 +12,11 @@ from clustermi_framework._storage.exporting.variables import Variable, names_of
 
 
 class Rules(NamedTuple):
-    """A program's limits. No name may be `reserved`. Lengths are in bytes of UTF-8, which is never more than the program allows."""
+    """A program's limits. Lengths are in bytes of UTF-8, which is never more than the program allows."""
 
     title: str
     forbidden: str
-    reserved: str
+    reserved: str  # a pattern for whole names, as `forbidden` is for characters
     name_length: int
     label_length: int
     value_label_length: int
@@ -25,8 +25,7 @@ class Rules(NamedTuple):
 
 _SPSS_RESERVED = r"(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with|[\W\d_].*"
 _STATA_RESERVED = (
-    r"_(all|b|coef|cons|n|N|pi|pred|rc|se|skip)"
-    r"|byte|double|float|if|in|int|long|str(L|\d*)|using|with|\d.*"
+    r"_(all|b|coef|cons|n|N|pi|pred|rc|se|skip)|byte|double|float|if|in|int|long|str(L|\d*)|using|with|\d.*"
 )
 SPSS = Rules("SPSS", r"[^\w.@#$]+", _SPSS_RESERVED, 64, 255, 120, str.casefold)
 STATA = Rules("Stata", r"\W+", _STATA_RESERVED, 32, 80, 32_000, str)
