@@ -145,15 +145,12 @@ class LatentClass(ModelClusterer):
         form = _IN_WORDS[family.covariance].format(factors=factors)
         if k == 1:
             form = "the columns are " + ("uncorrelated" if "diagonal" in family.covariance else "correlated")
-        tails = (
-            "The tails are normal."
-            if family.freedom == math.inf
-            else f"The tails are heavy (Student's t with {family.freedom:g} degrees of freedom), so outliers count less."
-        )
+        heavy = f"heavy (Student's t with {family.freedom:g} degrees of freedom), so outliers count less"
+        tails = f"The tails are {'normal' if family.freedom == math.inf else heavy}."
         if choice.segments:
             return (
-                f"One class with correlated columns fits better than {k} classes, so the rows were divided along "
-                f"their main trends, by a model in which {form} (covariance {family.covariance}). {tails}"
+                f"Models with correlated columns found no distinct classes, so the rows were divided along their main "
+                f"trends, by a model in which {form} (covariance {family.covariance}). {tails}"
             )
         why = "As was asked," if self.covariance not in ("auto", "factor") else "In the model of best BIC,"
         return f"{why} {form} (covariance {family.covariance}). {tails}"

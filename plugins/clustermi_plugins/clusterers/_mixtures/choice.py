@@ -2,8 +2,9 @@
 
 1. The covariances are compared with heavy tails, so that none wins by giving a class to a few outliers. Those far
    behind on one table are not tried on the next, and factors are added only while they help.
-2. If the winner has correlations but is no better than one class, its classes fit chance departures from a single
-   cloud. The best diagonal covariance then takes its place, which divides the cloud along its main trends.
+2. Correlations can absorb a gap between groups. So if the winner has correlations, and its classes neither lead one
+   class decisively nor lie well apart, they may be any chance departure from a single cloud. The best diagonal
+   covariance then takes its place, which divides the rows along their main trends.
 3. The tails are made lighter or heavier for as long as that helps.
 """
 
@@ -23,8 +24,10 @@ from clustermi_plugins.clusterers._mixtures.selection import FACTORS, Model, One
 
 _ROBUST = 6.0  # degrees of freedom
 _LIGHTER, _HEAVIER = (12.0, 24.0, 48.0), (3.0,)
-# A family is far behind if it trails by this many roots of the number of cells; chance gives under one.
+# A family is far behind if it trails by this many roots of the number of cells.
 _HOPELESS = 1.0
+# Classes under correlations are trusted if they lead one class by this score, or have this relative entropy.
+_DECISIVE, _DISTINCT = 30.0, 0.9
 
 
 class Wishes(NamedTuple):
@@ -37,7 +40,7 @@ class Wishes(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """`segments` is True if no covariance with correlations found classes that beat one class."""
+    """`segments` is True if no covariance with correlations found classes to be trusted."""
 
     family: Family
     segments: bool = False
@@ -78,7 +81,9 @@ def choose_family(samples: Sequence[Cells], n: int, wishes: Wishes, search: Sear
     families = _candidates(trials[0], like, wishes)
     best, segments = _winner(trials, families), False
     if wishes.covariance is None and search.k > 1 and best.covariance not in DIAGONALS:
-        segments = sum(trial.score(best) - trial.extrapolated(trial.one.evidence) for trial in trials) < 0
+        gain = np.mean([trial.score(best) - trial.extrapolated(trial.one.evidence) for trial in trials])
+        separation = np.mean([trial.models[best].run.separation for trial in trials])
+        segments = bool(gain < _DECISIVE and separation < _DISTINCT)
         if segments:
             best = _winner(trials, [family for family in families if family.covariance in DIAGONALS])
     return Choice(best._replace(freedom=wishes.freedom or _best_freedom(trials, best)), segments)

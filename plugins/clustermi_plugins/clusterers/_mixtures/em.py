@@ -85,6 +85,12 @@ class Run:
         return Evidence(self.likelihood, count_parameters(self.cells, self.settings, len(self.classes.offsets)))
 
     @property
+    def separation(self) -> float:
+        """The relative entropy: 1 if no row is in doubt, and 0 if all are equally likely in every class."""
+        doubt = -np.sum(self.shares.held * np.log(np.maximum(self.probabilities, 1e-300)))
+        return float(1 - doubt / (self.cells.weights.sum() * math.log(len(self.classes.offsets))))
+
+    @property
     def labels(self) -> Integers:
         labels: Integers = self.shares.held.argmax(axis=0)
         return labels

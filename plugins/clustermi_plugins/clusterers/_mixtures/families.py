@@ -34,7 +34,7 @@ class Family(NamedTuple):
 
 def most_factors(p: int) -> int:
     """Beyond this, factors have more parameters than a whole covariance (Ledermann's bound). Two columns get one."""
-    return max(int((2 * p + 1 - math.sqrt(8 * p + 1)) / 2), p > 1)
+    return max(int((2 * p + 1 - math.sqrt(8 * p + 1)) / 2), int(p > 1))
 
 
 def count_parameters(cells: Cells, settings: Settings, k: int) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework import Fit, Floats, Integers, Table
+from clustermi_plugins.clusterers._mixtures.calibration import overcounting, tempered
 from clustermi_plugins.clusterers._mixtures.classes import Cells
 from clustermi_plugins.clusterers._mixtures.design import Design, only
 from clustermi_plugins.clusterers._mixtures.em import Run
@@ -34,13 +35,13 @@ class Fitter:
         run = self.search.best(trial, family, self.search.partitions(trial, rng))
         one = OneClass(trial, family)
         model = with_selection(run, family, self.search, one, rng)
-        return self._published(model if trial is cells else self._on_all_rows(cells, model, family, one))
+        return self._published(model if trial is cells else self._on_all_rows(cells, model, family, one), family)
 
     def from_labels(self, labels: Integers, family: Family, rng: Generator) -> Fit:
         cells = self.cells()
         start = np.pad(labels, (0, len(cells.weights) - self.n))
         run = self.search.best(cells, family, [start])
-        return self._published(with_selection(run, family, self.search, OneClass(cells, family), rng))
+        return self._published(with_selection(run, family, self.search, OneClass(cells, family), rng), family)
 
     def _on_all_rows(self, cells: Cells, model: Model, family: Family, one: OneClass) -> Model:
         """Carry on from a subsample. More rows can show that more columns differ between the classes."""
@@ -51,13 +52,14 @@ class Fitter:
         run = self.search.onward(only(cells, kept), family, run.probabilities)
         return OneClass(cells, family, known=one.family).completing(run, kept)
 
-    def _published(self, model: Model) -> Fit:
+    def _published(self, model: Model, family: Family) -> Fit:
         design, kept, settings, classes = self.design, model.kept, model.run.settings, model.run.classes
+        ratio = overcounting(model.run) if family.covariance in DIAGONALS and family.shrinkage > 0 else 1.0
 
         def assign(rows: Table) -> Floats:
             n = len(rows.values)
             cells = only(design.cells(design.matrix(rows), np.ones(n)), kept)
-            return Run.from_classes(cells, settings, classes).shares.held.T[:n]
+            return tempered(Run.from_classes(cells, settings, classes).shares.held.T[:n], ratio)
 
         in_own_units = model.evidence.likelihood - model.run.cells.weights.sum() * np.log(design.scale).sum()
         selected = np.zeros(self.width, dtype=bool)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clustermi_framework import Floats, Mask
+from clustermi_framework import Floats, Integers, Mask
 from clustermi_plugins.clusterers._mixtures.classes import Cells
 
 _TINY = 1e-12
@@ -44,7 +44,7 @@ def _gain(overall: Floats, within: Floats, n: float) -> Floats:
     return gain
 
 
-def _unexplained(variances: Floats, products: Floats, given: np.ndarray) -> Floats:
+def _unexplained(variances: Floats, products: Floats, given: Integers) -> Floats:
     """The variances that regression on the given columns leaves, from all columns' covariances with those."""
     slopes = np.linalg.solve(products[given], products.T)
     left: Floats = variances - np.einsum("ij,ji->i", products, slopes)
@@ -69,6 +69,13 @@ def _entropy(shares: Floats) -> Floats:
 
 
 def _paying(profits: Floats) -> Mask:
-    """Among many useless columns some pay by chance. So where most do not, a column must also overcome those odds."""
-    paying = np.count_nonzero(profits > 0)
-    return profits > math.log(max((len(profits) - paying) / max(paying, 1), 1))
+    """Among many useless columns some pay by chance, and more so as they had a part in the classes and the imputation.
+
+    So where most do not pay, a column must also overcome those odds; and up to four times, if the others do far better.
+    """
+    paying = profits[profits > 0]
+    if not 0 < len(paying) < len(profits) / 2:
+        return profits > 0
+    odds = math.log((len(profits) - len(paying)) / len(paying))
+    hurdle = float(np.clip(np.median(paying) / 5, odds, 4 * odds))
+    return profits > hurdle

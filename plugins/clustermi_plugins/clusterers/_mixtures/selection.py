@@ -65,6 +65,10 @@ class OneClass:
     def evidence(self) -> Evidence:
         return self._fitted(self.family)
 
+    def gain(self, run: Run, family: Family, kept: Mask | None = None) -> float:
+        """How far the classes of a run on the kept columns outscore one class of the same family."""
+        return run.evidence.minus(self._fitted(family, kept)).score(self.size)
+
     def completing(self, run: Run, kept: Mask) -> Model:
         """The model of a run on the kept columns."""
         if kept.all():
@@ -79,23 +83,24 @@ class OneClass:
         return self._found[key]
 
 
-def with_selection(run: Run, family: Family, search: Search, one: OneClass, rng: Generator) -> Model:
-    """Refit a run on all columns to the relevant ones, if BIC prefers that both to the run and to one class.
+def with_selection(whole: Run, family: Family, search: Search, one: OneClass, rng: Generator) -> Model:
+    """Refit a run on all columns to the relevant ones, if the classes then gain more by BIC, and gain at all.
 
     Without the second condition, the classes of a table that has no groups would retreat to a single column.
     """
-    whole = model = Model.of_all_columns(run)
+    everything = Model.of_all_columns(whole)
+    run, kept = whole, everything.kept
     for _ in range(_ROUNDS if search.select and search.k > 1 else 0):
-        kept = relevant(one.cells, model.run.probabilities, family.covariance not in DIAGONALS)
-        if not kept.any() or (kept == model.kept).all():
+        before, kept = kept, relevant(one.cells, run.probabilities, family.covariance not in DIAGONALS)
+        if not kept.any():
+            return everything
+        if (kept == before).all():
             break
         cells = only(one.cells, kept)
-        if kept.sum() <= model.kept.sum() / 2:  # so much noise may have misled every start
-            run = search.best(cells, family, [model.run.labels, *search.partitions(cells, rng)])
+        if kept.sum() <= before.sum() / 2:  # so much noise may have misled every start
+            run = search.best(cells, family, [run.labels, *search.partitions(cells, rng)])
         else:
-            run = search.onward(cells, family, model.run.probabilities)
-        model = one.completing(run, kept)
-    if model is whole:
-        return whole
-    to_beat = max(whole.evidence.score(one.size), one.evidence.score(one.size))
-    return model if model.evidence.score(one.size) > to_beat else whole
+            run = search.onward(cells, family, run.probabilities)
+    if kept.all() or one.gain(run, family, kept) <= max(one.gain(whole, family), 0):
+        return everything
+    return one.completing(run, kept)
