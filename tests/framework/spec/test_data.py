@@ -58,5 +58,5 @@ def test_refusals(keys, message):
 
 
 def test_the_docs_name_every_key():
-    page = (ROOT / "docs" / "data.md").read_text()
+    page = "".join((ROOT / "docs" / name).read_text() for name in ("data.md", "formats.md"))
     assert [key for key in DataSpec.model_fields if f"| `{key}` |" not in page] == []
