@@ -16,7 +16,7 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.partitions import renumber
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import Column, Table, completed, with_values
+from clustermi_framework._base.table import Column, Table, completed, unconditional, with_values
 from clustermi_framework._base.validation import validated
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._jobs.context import Context, dataset_for
@@ -157,7 +157,7 @@ def _aligned(tables: Sequence[Any], spec: RunSpec) -> tuple[Table, Floats]:
         raise InputError("The tables must be complete, with the same rows and levels. `impute` makes such tables.")
     values = np.stack(each)
     agreed = (values == values[0]).all(axis=0)
-    return with_values(first.table, np.where(agreed, values[0], np.nan)), values
+    return with_values(unconditional(first.table), np.where(agreed, values[0], np.nan)), values
 
 
 def _filled(data: Any, dataset: Dataset, values: Floats) -> Any:
@@ -175,13 +175,20 @@ def _filled(data: Any, dataset: Dataset, values: Floats) -> Any:
     data = data.iloc[len(data) - len(values) :]
     with recording():
         frame, names = data.copy(), distinct_names(header_of(data), dataset.source)
-    for j in np.flatnonzero(table.missing.any(axis=0)):
+    conditional = np.array([column.applies is not None for column in table.columns], dtype=np.bool_)
+    for j in np.flatnonzero(table.missing.any(axis=0) | conditional):
         column = table.columns[j]
         if column.name not in names:
             raise InputError(f"The column {column.name!r} has no name of its own in the frame. Give it one.")
         position = names.index(column.name)
         if column.kind == "numeric":
             frame.isetitem(position, _numbers(values[:, j], data.iloc[:, position]))
+            continue
+        if conditional[j]:  # the frame may have no cell with the stand-in's level
+            numbers = pd.to_numeric(pd.Series(column.levels), errors="coerce").to_numpy()
+            is_numbered = data.dtypes.iloc[position].kind in "iuf" and not np.isnan(numbers).any()
+            cells = numbers[values[:, j].astype(np.intp)] if is_numbered else _decoded(values[:, j], column)
+            frame.isetitem(position, cells)
             continue
         # A hole takes the very value of a row that has its level, which keeps the column's type.
         _, donors = np.unique(table.values[:, j], return_index=True)

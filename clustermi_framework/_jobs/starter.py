@@ -12,8 +12,9 @@ import numpy as np
 import yaml
 
 from clustermi_framework._base.errors import counted, listing
-from clustermi_framework._base.table import Column
+from clustermi_framework._base.table import Column, lacking
 from clustermi_framework._reading.columns.roles import Reading
+from clustermi_framework._reading.columns.skip_patterns import written
 from clustermi_framework._reading.dataset import read_file
 from clustermi_framework._reading.surveys.judgements import as_typed
 from clustermi_framework._spec.data import DIALECT, DataSpec, made_from
@@ -66,12 +67,12 @@ def starter_spec(spec: DataSpec, folder: Path, preset: str = "paper") -> str:
     table = found.dataset.table
     summary = (
         f"{found.dataset.source}: {counted(len(table.values), 'row')}, {counted(len(table.columns), 'column')}, "
-        f"{counted(int(table.missing.sum()), 'missing cell')}. "
+        f"{counted(int(lacking(table).sum()), 'missing cell')}. "
         "Check what was inferred below, then give this file to `clustermi run`."
     )
     spec = spec.model_copy(update=found.dataset.settings)
     data = [*_file_keys(spec, found, folder), *_roles(spec, found), *_reshaping(spec, found), *_kinds(spec, found)]
-    data += [*_levels(spec, found), *_missing(spec, found), *_options(spec, preset)]
+    data += [*_levels(spec, found), *_missing(spec, found), *_applies(spec, found), *_options(spec, preset)]
     lines = [*_comment(summary), f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
     lines += [f"  {line}" for line in data]
     candidates = [k for k in _DEFAULT_K if k < len(table.values)] or [2]
@@ -145,11 +146,11 @@ def _unsettled(spec: DataSpec, found: Reading) -> set[str]:
 def _kinds(spec: DataSpec, found: Reading) -> Iterator[str]:
     table, unsettled = found.dataset.table, _unsettled(spec, found)
     yield "kinds:  # numeric, ordinal, binary or categorical"
-    for column, values in zip(table.columns, table.values.T, strict=True):
+    for column, values, missing in zip(table.columns, table.values.T, lacking(table).sum(axis=0), strict=True):
         content = f"{np.nanmin(values):g} to {np.nanmax(values):g}" if column.kind == "numeric" else _few(column)
         stated = column.name not in unsettled
         entry = _entry(column.name, column.kind, indent=4) if stated else f"# {inline_yaml(column.name)}: {column.kind}"
-        yield f"  {entry}  # {content}; {np.isnan(values).sum():,} missing"
+        yield f"  {entry}  # {content}; {missing:,} missing"
     shown = {column.name for column in table.columns}
     yield from (f"  {_entry(name, kind, indent=4)}" for name, kind in spec.kinds.items() if name not in shown)
 
@@ -183,6 +184,13 @@ def _missing(spec: DataSpec, found: Reading) -> Iterator[str]:
     by_column = spec.missing if isinstance(spec.missing, dict) else {}
     stated = {name: list(map(as_typed, codes)) for name, codes in by_column.items()}
     yield from _by_column("missing", stated, hint, suspects)
+
+
+def _applies(spec: DataSpec, found: Reading) -> Iterator[str]:
+    offered = _offered(found, "applies")
+    if spec.applies or offered:
+        hint = "when a column applies, and what it stands for otherwise; or always, if its holes are missing"
+        yield from _by_column("applies", written(spec.applies), hint, offered)
 
 
 def _options(spec: DataSpec, preset: str) -> Iterator[str]:

@@ -13,6 +13,7 @@ from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Column, Table
+from clustermi_framework._reading.columns.applying import filled_where_inapplicable
 from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns, warn_of_codes
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of
@@ -60,7 +61,7 @@ def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset
         own = as_in(sheet, own)
         sheet = one_row_each(Parser(sheet, own, spec.decimal)) if sheet.n else sheet
         parser = Parser(*reshaped(Parser(sheet, own, spec.decimal), columns), likely_decimal=spec.decimal)
-        table = table_of(columns_like(columns, parser), sheet.n)
+        table = filled_where_inapplicable(table_of(columns_like(columns, parser), sheet.n))
         warn_of_codes(columns, parser)
         dataset = assembled(parser, table, sha256 or _digest(table), spec.id, described_in(parser))
     return _with_records(dataset, records)
@@ -101,4 +102,6 @@ def _by_position(sheet: Sheet, columns: Sequence[Column]) -> Sheet:
 def _digest(table: Table) -> str:
     digest = hashlib.sha256(repr([(column.name, column.levels) for column in table.columns]).encode())
     digest.update(np.where(table.missing, np.nan, table.values).tobytes())
+    for ends in table.intervals.values():
+        digest.update(ends.tobytes())
     return digest.hexdigest()

@@ -65,6 +65,29 @@ def _as_multiselect(value: object) -> object:
 _Listed: TypeAlias = Annotated[Multiselect, BeforeValidator(_as_multiselect, json_schema_input_type=Multiselect | str)]
 
 
+class Applies(BaseModel):
+    """When a column applies, and what it stands for otherwise."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    when: dict[Text, Annotated[Texts, Field(min_length=1)]] = Field(min_length=1)
+    """By deciding column, the levels, numbers or comparisons such as ">0" at which it applies. All must hold."""
+    otherwise: Annotated[Text, Field(min_length=1)] | None = None
+    """A number, or a level; by default 0, or the level "not applicable"."""
+
+
+def _as_rule(value: object) -> object:
+    """`always` is no rule."""
+    if isinstance(value, str | list) and value != "always":
+        raise ValueError(f"Give `always`, or a rule such as {{when: {{smoker: [Yes]}}, otherwise: 0}}, not {value!r}.")
+    return None if value == "always" else value
+
+
+_Rule: TypeAlias = Annotated[
+    Applies | None, BeforeValidator(_as_rule, json_schema_input_type=Applies | Literal["always"] | None)
+]
+
+
 class DataSpec(BaseModel):
     """Where the table is, how to read it, and what its columns are for."""
 
@@ -102,6 +125,8 @@ class DataSpec(BaseModel):
     """Sets of 0/1 columns, each under the name of the categorical column that it stands for."""
     repeats: Literal["first", "last", "mean", "keep"] | None = None
     """How the rows of one id become one: by the first or last observed value, or the mean. Or `keep` them all."""
+    applies: dict[Text, _Rule] = {}
+    """By column, when it applies and what it stands for otherwise; or `always`. Other cells are never imputed."""
     interpret: bool = False
     """Act on clear evidence of what a column means, such as a rating scale in words, instead of only warning."""
     sheet: StrictInt | str | None = None

@@ -7,6 +7,7 @@ import numpy as np
 from clustermi_framework._base.errors import InputError, listing, suggest
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.table import Column
+from clustermi_framework._reading.columns.detection_limits import ends_by_row
 from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
 from clustermi_framework._reading.columns.levels import codes_among
 from clustermi_framework._reading.columns.parsing import Parser
@@ -19,7 +20,8 @@ def code_like(cells: Cells, column: Column, parser: Parser) -> tuple[Coded, str]
     """The cells as values of a known column, and where they hold none of its levels, which leaves them missing."""
     parsed = parser(cells, column.levels)
     if column.kind == "numeric":
-        return Coded(column, cells.by_row(as_numbers(parsed, parser).numbers)), ""
+        numbers = as_numbers(parsed, parser)
+        return Coded(column, cells.by_row(numbers.numbers), ends_by_row(numbers)), ""
     codes = codes_among(parsed, column.levels)
     return Coded(column, cells.by_row(codes)), parser.sheet.where(cells, parsed.observed & np.isnan(codes))
 

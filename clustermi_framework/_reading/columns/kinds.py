@@ -10,7 +10,7 @@ from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.limits import MAX_LEVELS
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column, Kind
-from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns import detection_limits, screening
 from clustermi_framework._reading.columns.levels import codes_among, found_levels
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
 from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity, unit_of
@@ -23,10 +23,11 @@ _MANY_WORDS = 20
 
 @dataclass(frozen=True, eq=False)
 class Coded:
-    """A column with its values by row."""
+    """A column with its values by row, and the `ends` of its intervals if it has cells beyond a detection limit."""
 
     column: Column
     values: Floats
+    ends: Floats | None = None
 
 
 def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False, explained: bool = False) -> Coded | str:
@@ -60,7 +61,8 @@ def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False, explai
 
 def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
     """A column that must be numeric, or a refusal that names the cells that are not."""
-    parsed = _without_unit(parser.without_gaps(parsed), parser)
+    parsed, sides = detection_limits.without_qualifiers(parser.without_gaps(parsed), parser)
+    parsed = _without_unit(parsed, parser)
     cells, where = parsed.cells, parser.sheet.where
     if parsed.words:
         raise InputError(
@@ -73,7 +75,7 @@ def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
             "Correct these cells, or list the value under `data.missing`."
         )
     _check_signs(parsed, parser)
-    return parsed
+    return detection_limits.with_limits(parsed, sides)
 
 
 def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
@@ -97,6 +99,8 @@ def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
             )
         return _with_own_levels(parsed, "categorical")
     parsed = as_numbers(parsed, parser)
+    if isinstance(parsed, detection_limits.Limited):
+        return _numeric(parsed) if len(parsed.distinct) > 1 else detection_limits.TOO_FEW_WITHIN
     if fault := not sheet.bare and screening.fault_of_numbers(parsed, sheet.n):
         return fault
     if len(parsed.distinct) > 2 and (padded := screening.zero_padded(parsed)):
@@ -168,7 +172,8 @@ def _is_rating(parsed: Parsed) -> bool:
 
 
 def _numeric(parsed: Parsed) -> Coded:
-    return Coded(Column(parsed.cells.name), parsed.cells.by_row(parsed.numbers))
+    column, ends = detection_limits.numeric_column(parsed), detection_limits.ends_by_row(parsed)
+    return Coded(column, parsed.cells.by_row(parsed.numbers), ends)
 
 
 def _with_own_levels(parsed: Parsed, kind: Kind, *, strictly: bool = False) -> Coded:

@@ -12,9 +12,11 @@ from clustermi_framework._base.errors import InputError, counted, listing, sugge
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.detection_limits import intervals_of, warn_of_limits_described
 from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.levels import found_levels
 from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.columns.skip_patterns import with_skips
 from clustermi_framework._reading.sheet import Cells, Sheet, text_of
 from clustermi_framework._reading.surveys import messages
 from clustermi_framework._reading.surveys.interpreting import Interpretation, interpreted
@@ -62,7 +64,9 @@ def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
     _warn_of_set_aside(unexplained, id_name)
     described = _described(parser, {coded.column.name: coded for coded in used})
     messages.say(found)
-    dataset = assembled(parser, table_of(used, sheet.n), sha256, id_name, described, ids_may_repeat=bool(repeating))
+    skips = with_skips(table_of(used, sheet.n), spec, sheet)
+    dataset = assembled(parser, skips.table, sha256, id_name, described, ids_may_repeat=bool(repeating))
+    warn_of_limits_described(dataset.described)
     settings = {key: value for key, value in settled if key in _JUDGED and value != getattr(given, key)}
     if "header_rows" in sheet.dialect:
         settings |= {key: sheet.dialect[key] for key in ("header", "header_rows") if key in sheet.dialect}
@@ -70,7 +74,8 @@ def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
     marks = parser.decimals - {"," for each in found.offered if each.key == "multiselect"}
     decimal = {"decimal": marks.pop()} if len(marks) == 1 and "delimiter" in sheet.dialect else {}
     dialect = {**sheet.dialect, **decimal}
-    return Reading(replace(dataset, settings=settings), dialect, unexplained, found.offered, repeating)
+    offered = [*found.offered, *skips.offered]
+    return Reading(replace(dataset, settings=settings | skips.settings), dialect, unexplained, offered, repeating)
 
 
 def _rearranged(sheet: Sheet, found: Interpretation) -> tuple[Parser, DataSpec]:
@@ -130,7 +135,8 @@ def table_of(columns: Sequence[Coded], n: int) -> Table:
     values = np.empty((n, len(columns)))
     for j, coded in enumerate(columns):
         values[:, j] = coded.values
-    return Table(values, tuple(coded.column for coded in columns))
+    own = tuple(coded.column for coded in columns)
+    return Table(values, own, intervals_of(own, [coded.ends for coded in columns]))
 
 
 def ids_of(cells: Cells, *, may_repeat: bool = False) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ def test_ambiguous_marks(read, shown):
 
 
 @pytest.mark.parametrize(
-    "cell", ["<0.5", "12 kg", "refused", "1,5", "3-Mar", "2020-01-01", "inf", "-Infinity", "1e999"]
+    "cell", ["~0.5", "12 kg", "refused", "1,5", "3-Mar", "2020-01-01", "inf", "-Infinity", "1e999"]
 )
 def test_a_stray_cell_is_named_and_can_be_declared(cell, read_column, shown):
     cells = [*MEASURES[:2], cell, *MEASURES[2:]]
@@ -60,8 +60,8 @@ def test_a_stray_cell_is_named_and_can_be_declared(cell, read_column, shown):
 
 
 def test_a_stray_cell_far_down_a_long_column(read_column):
-    with pytest.raises(InputError, match=r"'<0\.5' in row 12001"):
-        read_column([*(f"{i}.25" for i in range(12_000)), "<0.5"])
+    with pytest.raises(InputError, match=r"'~0\.5' in row 12001"):
+        read_column([*(f"{i}.25" for i in range(12_000)), "~0.5"])
 
 
 def test_a_column_mostly_below_a_limit_is_no_text(read_column):
