@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clustermi_framework._api.estimator import ClusterMI as ClusterMI
+    from clustermi_framework._api.followups import Replication as Replication
+    from clustermi_framework._api.followups import Scorecard as Scorecard
     from clustermi_framework._api.functions import compare as compare
     from clustermi_framework._api.functions import run as run
     from clustermi_framework._api.functions import simulate as simulate
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "_api.estimator": ("ClusterMI",),
+    "_api.followups": ("Replication", "Scorecard"),
     "_api.functions": ("compare", "run", "simulate"),
     "_api.result": ("Result",),
     "_api.steps": ("impute", "instability", "pool"),

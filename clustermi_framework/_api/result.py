@@ -9,11 +9,13 @@ from typing import Any, Self
 
 import pandas as pd
 
+from clustermi_framework._api.followups import Replication, Scorecard, replication_from, scorecard_from
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.validation import validated
 from clustermi_framework._jobs.context import Context
+from clustermi_framework._jobs.followups import replicate_job, scorecard_job
 from clustermi_framework._jobs.runs import predict_job, save_job
 from clustermi_framework._outcomes.tables import contrast_table, curve_table, estimate_table, overall_table
 from clustermi_framework._pipeline.instability import Instability
@@ -55,8 +57,7 @@ class Result:
         """
         from clustermi_framework._jobs.export import export_job
 
-        source = Path(table).expanduser() if isinstance(table, str | os.PathLike) else table
-        found = export_job(self._analysis, Path(file).expanduser(), source, force=force, folder=self._folder)
+        found = export_job(self._analysis, Path(file).expanduser(), _source(table), force=force, folder=self._folder)
         warn_of(found["warnings"])
 
     @property
@@ -200,9 +201,28 @@ class Result:
         warn_of(warnings)
         return _frame(assignment.memberships() or {}, new)
 
+    def replicate(
+        self, data: Any, *, jobs: int | None = None, out: PathLike | None = None, force: bool = False
+    ) -> Replication:
+        """Ask whether a second cohort (a frame, an array or a file) shows these clusters. `out` gets its report."""
+        source = _source(data)
+        context = self._context(out, force, jobs, *([source] if isinstance(source, Path) else []))
+        found = replicate_job(self._analysis, source, context, {}, self._spec)
+        warn_of(found.summary["warnings"])
+        return replication_from(found)
+
+    def scorecard(self, columns: int | None = None, *, out: PathLike | None = None, force: bool = False) -> Scorecard:
+        """A rule on so many columns that assigns rows by hand; by default, on as few as do nearly as well as any."""
+        found = scorecard_job(self._analysis, columns, self._context(out, force, 1))
+        warn_of(found.summary["warnings"])
+        return scorecard_from(found)
+
+    def _context(self, out: PathLike | None, force: bool, jobs: int | None, *inputs: Path) -> Context:
+        own = [] if self._folder is None else [self._folder / "result.json"]
+        return Context(None if out is None else Path(out), force, jobs=jobs, inputs=(*inputs, *own))
+
     def _assigned(self, data: Any) -> tuple[Assignment, Dataset, list[str]]:
-        source = Path(data).expanduser() if isinstance(data, str | os.PathLike) else data
-        assignment, new, summary = predict_job(self._analysis, source, Context(jobs=1), {}, self._spec)
+        assignment, new, summary = predict_job(self._analysis, _source(data), Context(jobs=1), {}, self._spec)
         return assignment, new, summary["warnings"]
 
     def __repr__(self) -> str:
@@ -231,6 +251,10 @@ def row_index(dataset: Dataset) -> Any:
         if dataset.index is not None or dataset.ids is None
         else pd.Index(dataset.ids, name=dataset.id_name)
     )
+
+
+def _source(data: Any) -> Any:
+    return Path(data).expanduser() if isinstance(data, str | os.PathLike) else data
 
 
 def _frame(with_ids: dict[str, Any], dataset: Dataset) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """What the commands do. Each takes its parameters by name; main.py declares them and imports this module late."""
 
 from pathlib import Path
+from typing import Any
 
 from clustermi_framework._base.errors import InputError, counted
 from clustermi_framework._base.paths import table_stem
@@ -74,13 +75,27 @@ def pool(flags: Flags) -> None:
 
 def predict(flags: Flags) -> None:
     analysis, table = read_run(flags["folder"]), flags["table"]
-    require_file(table)
-    changes = overridden({"data": {}}, flags)
-    if changes.keys() - {"data", "seed"}:
-        raise InputError("A prediction reuses the run's methods, so --set takes only keys under `data`.")
     with context_from(table, flags, flags["folder"] / "result.json") as context:
-        *_, found = predict_job(analysis, table, context, changes["data"], seed=flags["seed"])
+        *_, found = predict_job(analysis, table, context, _reading_of(table, flags), seed=flags["seed"])
     present(found, context.out, flags["as_json"])
+
+
+def replicate(flags: Flags) -> None:
+    from clustermi_framework._jobs.followups import replicate_job
+
+    analysis, table = read_run(flags["folder"]), flags["table"]
+    with context_from(table, flags, flags["folder"] / "result.json") as context:
+        found = replicate_job(analysis, table, context, _reading_of(table, flags), seed=flags["seed"])
+    present(found.summary, context.out, flags["as_json"])
+
+
+def scorecard(flags: Flags) -> None:
+    from clustermi_framework._jobs.followups import scorecard_job
+
+    analysis = read_run(flags["folder"])
+    with context_from(Path("scorecard"), flags, flags["folder"] / "result.json") as context:
+        found = scorecard_job(analysis, flags["columns"], context, flags["seed"])
+    present(found.summary, context.out, flags["as_json"])
 
 
 def export(flags: Flags) -> None:
@@ -142,6 +157,15 @@ def validate(flags: Flags) -> None:
 
 def schema(flags: Flags) -> None:
     say_json(run_schema())
+
+
+def _reading_of(table: Path, flags: Flags) -> dict[str, Any]:
+    """The `data` keys by which another table is read differently from a run's own."""
+    require_file(table)
+    changes = overridden({"data": {}}, flags)
+    if changes.keys() - {"data", "seed"}:
+        raise InputError("This command reuses the run's methods, so --set takes only keys under `data`.")
+    return dict(changes["data"])
 
 
 def _say_written(path: Path, flags: Flags, advice: str) -> None:

@@ -136,6 +136,26 @@ _add(
     {"seed": o.Seed, "id": o.Id, "truth": o.Truth, "assignments": o.Set, **_WRITING},
 )
 _add(
+    "replicate",
+    "Ask whether a second cohort shows a finished run's clusters.",
+    {**_FOLDER, "table": _path("TABLE", "The second cohort, with the run's columns.")},
+    {"seed": o.Seed, "id": o.Id, "assignments": o.Set, **_COMPUTING, "no_report": o.NoReport},
+)
+_add(
+    "scorecard",
+    "Find the best few columns, and a rule on them that assigns rows by hand.",
+    _FOLDER,
+    {
+        "columns": Annotated[
+            int | None,
+            typer.Option("--columns", metavar="N", help="How many; by default, as few as do nearly as well."),
+        ],
+        "seed": o.Seed,
+        **_WRITING,
+        "no_report": o.NoReport,
+    },
+)
+_add(
     "export",
     "Write the run's table, with all its columns, plus each row's cluster and its probability.",
     {**_FOLDER, "file": _path("FILE", "The file to write: .xlsx, .sav, .dta, .parquet or .csv.")},

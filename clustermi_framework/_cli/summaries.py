@@ -6,6 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._cli.comparing import say_comparison
+from clustermi_framework._cli.followups import say_replication, say_scorecard
 from clustermi_framework._cli.outcomes import say_outcomes
 from clustermi_framework._cli.shared import say, say_json, say_table, warn
 from clustermi_framework._results.overview import in_words
@@ -138,6 +139,8 @@ _PRINTERS = {
     "pool": _pool,
     "predict": _clusters,
     "impute": _impute,
+    "replicate": say_replication,
+    "scorecard": say_scorecard,
     "compare": say_comparison,
     "simulate": _simulate,
 }

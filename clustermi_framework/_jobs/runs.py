@@ -119,13 +119,7 @@ def predict_job(
 
     `live` is the spec of a run that is still in memory, whose methods need not be known by name.
     """
-    from clustermi_framework._reading.dataset import rows_like
-
-    spec = validated(DataSpec, {**analysis.settings["data"], "id": analysis.dataset.id_name, **reading})
-    new = rows_like(source, analysis.dataset.table.columns, spec)
-    for key, found in (("id", new.ids), ("truth", new.truth)):
-        if reading.get(key) and found is None:
-            raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
+    new = rows_for(analysis, source, reading)
     with workplace(context, LABEL_FILES) as place:
         with recording() as records, confined():
             assignment = new_rows.predict(analysis, new, analysis.settings["seed"] if seed is None else seed, live)
@@ -136,6 +130,18 @@ def predict_job(
         summary |= closing_entries([*new.warnings, *records.warnings], [*new.notes, *records.notes], overview(new))
         place.publish(partial(write_labels, assignment, summary))
     return assignment, new, summary
+
+
+def rows_for(analysis: Analysis, source: object, reading: dict[str, Any]) -> Dataset:
+    """Other rows, read as the run's own were."""
+    from clustermi_framework._reading.dataset import rows_like
+
+    spec = validated(DataSpec, {**analysis.settings["data"], "id": analysis.dataset.id_name, **reading})
+    new = rows_like(source, analysis.dataset.table.columns, spec)
+    for key, found in (("id", new.ids), ("truth", new.truth)):
+        if reading.get(key) and found is None:
+            raise InputError(f"data.{key}: {new.source} has no column {reading[key]!r}. Check its name.")
+    return new
 
 
 def write_labels(assignment: Assignment, summary: dict[str, Any], folder: Path) -> None:

@@ -11,6 +11,7 @@ from clustermi_framework._base.errors import InputError, PluginError, counted, l
 from clustermi_framework._base.records import record_note, record_warning, recording
 from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._checks.overimputation import check_overimputation
+from clustermi_framework._checks.sensitivity import check_sensitivity
 from clustermi_framework._checks.spoilers.warning import warn_of_spoilers
 from clustermi_framework._checks.structure import check_structure
 from clustermi_framework._checks.verdict import fit_with_verdict
@@ -103,6 +104,7 @@ def _checks(table: Table, chosen: Candidate, spec: RunSpec, runner: Runner) -> d
     checks = {
         "structure": partial(check_structure, table, chosen.imputations.cells[0]),
         "overimputation": partial(check_overimputation, table, chosen.partitions.k),
+        "sensitivity": partial(check_sensitivity, table, chosen),
     }
     findings = {}
     for name in (name for name in checks if getattr(spec.checks, name)):

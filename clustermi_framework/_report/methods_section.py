@@ -9,6 +9,7 @@ from clustermi_framework._base.table import clustered
 from clustermi_framework._report.cell_states import sentences_for_methods
 from clustermi_framework._report.outcome_methods import outcome_methods
 from clustermi_framework._report.page import Listing, Part, Section
+from clustermi_framework._report.sensitivity_section import sensitivity_methods
 from clustermi_framework._report.wording import decimal, named, percent, series, span
 from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import Digest
@@ -42,6 +43,7 @@ class _Paragraph:
             self._instability,
             self._description,
             lambda: outcome_methods(self.analysis.outcomes, self._cite),
+            lambda: sensitivity_methods(self.analysis.checks),
             self._software,
         )
         return " ".join(sentence for step in steps for sentence in step())

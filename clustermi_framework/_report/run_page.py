@@ -10,6 +10,7 @@ from clustermi_framework._report.imputation_section import imputation_section
 from clustermi_framework._report.methods_section import methods_section
 from clustermi_framework._report.outcome_section import outcome_section, outcome_summary
 from clustermi_framework._report.page import Page, Section
+from clustermi_framework._report.sensitivity_section import sensitivity_section
 from clustermi_framework._report.wording import decimal, named, percent
 from clustermi_framework._results.overview import in_words, overview
 from clustermi_framework._statistics.digest import Digest
@@ -22,6 +23,7 @@ _SECTIONS: tuple[Callable[[Digest], Section | None], ...] = (
     choice_section,
     certainty_section,
     imputation_section,
+    sensitivity_section,
     methods_section,
 )
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from clustermi_framework._followups.finding import FollowUp
 from clustermi_framework._report.comparison_page import comparison_page
+from clustermi_framework._report.followup_pages import followup_page
 from clustermi_framework._report.page import Listing, Page, Picture
 from clustermi_framework._report.run_page import run_page
 from clustermi_framework._report.saving import svg_of, write_png
@@ -40,7 +42,7 @@ class _Drawn(NamedTuple):
         return f"data:image/{kind};base64,{base64.b64encode(self.path.read_bytes()).decode()}"
 
 
-def write_report(found: Analysis | Comparison | Study, folder: Path) -> None:
+def write_report(found: Analysis | Comparison | Study | FollowUp, folder: Path) -> None:
     """Write report.html, figures/ and tables/ into an empty folder."""
     page = _page(found)
     for name in ("figures", "tables"):
@@ -60,9 +62,11 @@ def write_report(found: Analysis | Comparison | Study, folder: Path) -> None:
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
 
 
-def _page(found: Analysis | Comparison | Study) -> Page:
+def _page(found: Analysis | Comparison | Study | FollowUp) -> Page:
     if isinstance(found, Analysis):
         return run_page(Digest(found))
+    if isinstance(found, FollowUp):
+        return followup_page(found)
     return comparison_page(found) if isinstance(found, Comparison) else study_page(found)
 
 

@@ -98,6 +98,8 @@ class Checks(Section):
     """How many such tables to compare with."""
     overimputation: bool = False
     """Hide observed cells, impute them, and report how often the intervals cover them."""
+    sensitivity: bool = False
+    """Shift the imputed cells, as if they were not missing at random, and report how many rows move."""
     groups: bool = False
     """Give the verdict on whether there are groups. Where there are none and 1 is a candidate, k is 1."""
 

@@ -1,0 +1,77 @@
+"""What `Result.replicate` and `Result.scorecard` return."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from clustermi_framework._followups.finding import FollowUp
+
+
+@dataclass(frozen=True, eq=False)
+class Replication:
+    """A run set against a second cohort.
+
+    Attributes
+    ----------
+    conclusion : str
+    agreement : float or None
+        The adjusted Rand index between clustering the cohort afresh and assigning it by the run. None if k is 1.
+    replicated : list of int
+        The clusters that replicate.
+    shifted_columns : list of str
+    clusters, profiles, shifts, labels : DataFrame
+        The rows of the CSV files of those names.
+    """
+
+    conclusion: str
+    agreement: float | None
+    replicated: list[int]
+    shifted_columns: list[str]
+    clusters: pd.DataFrame = field(repr=False)
+    profiles: pd.DataFrame = field(repr=False)
+    shifts: pd.DataFrame = field(repr=False)
+    labels: pd.DataFrame = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    """A short rule that assigns rows to a run's clusters.
+
+    Attributes
+    ----------
+    conclusion : str
+    columns : list of str
+    accuracy : float or None
+        Its cross-validated agreement with the clusters. None if k is 1.
+    formulas : list of str
+        Each cluster's score, written for a spreadsheet. The highest score wins.
+    rule, curve, labels : DataFrame
+        The rows of scorecard.csv, curve.csv and labels.csv.
+    """
+
+    conclusion: str
+    columns: list[str]
+    accuracy: float | None
+    formulas: list[str] = field(repr=False)
+    rule: pd.DataFrame = field(repr=False)
+    curve: pd.DataFrame = field(repr=False)
+    labels: pd.DataFrame = field(repr=False)
+
+
+def replication_from(found: FollowUp) -> Replication:
+    summary = found.summary
+    lists = (list(summary[key]) for key in ("replicated", "shifted_columns"))
+    return Replication(
+        summary["conclusion"], summary["agreement"], *lists, *_frames(found, "clusters", "profiles", "shifts")
+    )
+
+
+def scorecard_from(found: FollowUp) -> Scorecard:
+    summary = found.summary
+    columns, formulas = list(summary["columns"]), list(summary["formulas"])
+    return Scorecard(summary["conclusion"], columns, summary["accuracy"], formulas, *_frames(found, "rule", "curve"))
+
+
+def _frames(found: FollowUp, *keys: str) -> list[Any]:
+    return [*(pd.DataFrame(list(found.summary[key])) for key in keys), pd.DataFrame(dict(found.labels))]

@@ -1,0 +1,140 @@
+"""Do a run's clusters appear in a second cohort?
+
+The cohort is clustered afresh, and is also assigned by the first run. A cluster replicates if the two ways find the
+same rows, more than chance would, and those rows look as they did. Two clusterings also agree on where to cut a single
+cloud, so none replicates unless the cohort has evidence of groups of its own.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.errors import listing
+from clustermi_framework._base.partitions import adjusted_rand_index, contingency
+from clustermi_framework._base.table import Table
+from clustermi_framework._followups.cohorts import Line, lines_of, means_by_cluster, shifts
+from clustermi_framework._results.analysis import Analysis
+
+JACCARD, LEVEL = 0.7, 0.05
+_PERMUTATIONS, _MOST_ROWS = 199, 5_000
+# A cluster is absent if its share of the rows falls below this part of what it was.
+_ABSENT = 0.2
+# The second profile must lie within this part of the way to the nearest other cluster.
+_NEAR = 0.5
+
+REPLICATES, SEGMENT, ABSENT, DIFFERENT = "replicates", "recurs only as a segment", "is absent", "does not replicate"
+
+
+def compared(
+    analysis: Analysis, second: Table, assigned: Integers, fresh: Integers, evidence: str | None, rng: Generator
+) -> dict[str, Any]:
+    """The entries of result.json. `evidence` is the verdict on groups in the second cohort."""
+    first_labels, k = analysis.assignment.labels, len(analysis.assignment.sizes)
+    counterparts = counterparts_of(assigned, fresh)
+    lines = lines_of(analysis.dataset.table, second)
+    before = np.array([means_by_cluster(line.first, first_labels, k) for line in lines]).reshape(-1, k)
+    after = np.array([means_by_cluster(line.second, counterparts[fresh], k) for line in lines]).reshape(-1, k)
+    jaccard, by_chance = jaccards(assigned, fresh, k), _by_chance(assigned, fresh, k, rng)
+    clusters = [
+        {
+            "cluster": j,
+            "first_share": float(np.mean(first_labels == j)),
+            "second_share": float(np.mean(assigned == j)),
+            "fresh_clusters": np.flatnonzero(counterparts == j).tolist(),
+            "jaccard": float(jaccard[j]),
+            "chance": float(by_chance[:, j].mean()),
+            "p_value": float((1 + np.count_nonzero(by_chance[:, j] >= jaccard[j])) / (1 + len(by_chance))),
+            "profile_gap": _profile_gap(lines, before, after, j),
+        }
+        for j in range(k)
+    ]
+    clusters = [entry | {"status": _status(entry, evidence)} for entry in clusters]
+    moved = shifts(lines, first_labels, assigned, k)
+    agreement = adjusted_rand_index(assigned, fresh)
+    return {
+        "agreement": agreement,
+        "replicated": [entry["cluster"] for entry in clusters if entry["status"] == REPLICATES],
+        "second_verdict": evidence,
+        "conclusion": _conclusion(clusters, agreement, evidence),
+        "shifted_columns": list(dict.fromkeys(entry["column"] for entry in moved if entry["shifted"])),
+        "clusters": clusters,
+        "profiles": _profiles(lines, before, after),
+        "shifts": moved,
+    }
+
+
+def counterparts_of(assigned: Integers, fresh: Integers) -> Integers:
+    """For each fresh cluster, the run's cluster that most of its rows are assigned to.
+
+    Several may share one: where a group is absent, the same k must cut another in two, and that one has not failed.
+    """
+    counterparts: Integers = contingency(fresh, assigned).argmax(axis=1)
+    return counterparts
+
+
+def jaccards(assigned: Integers, fresh: Integers, k: int) -> Floats:
+    """For each of the run's clusters, the overlap of the rows assigned to it with those of its fresh counterparts."""
+    found = counterparts_of(assigned, fresh)[fresh]
+    both = np.bincount(assigned[assigned == found], minlength=k)
+    either = np.bincount(assigned, minlength=k) + np.bincount(found, minlength=k) - both
+    return np.asarray(both / np.maximum(either, 1))
+
+
+def _by_chance(assigned: Integers, fresh: Integers, k: int, rng: Generator) -> Floats:
+    rows = rng.permutation(len(assigned))[:_MOST_ROWS]
+    return np.array([jaccards(assigned[rows], rng.permutation(fresh[rows]), k) for _ in range(_PERMUTATIONS)])
+
+
+def _profile_gap(lines: list[Line], before: Floats, after: Floats, j: int) -> float | None:
+    """How far cluster j's profile has moved, as a part of the way to another cluster's; the largest such part."""
+    deviations = np.array([line.deviation for line in lines])
+    change = (after[:, j] - before[:, j]) / deviations
+    if np.isnan(change).all():
+        return None
+    ways = np.nan_to_num((np.delete(before, j, axis=1) - before[:, [j]]) / deviations[:, None])
+    along = np.nan_to_num(change) @ ways / np.maximum((ways**2).sum(axis=0), 1e-12)
+    return float(np.abs(along).max())
+
+
+def _status(entry: dict[str, Any], evidence: str | None) -> str:
+    same_rows = entry["jaccard"] >= JACCARD and entry["p_value"] <= LEVEL
+    if same_rows and entry["profile_gap"] is not None and entry["profile_gap"] < _NEAR:
+        return SEGMENT if evidence == "none" else REPLICATES
+    return ABSENT if entry["second_share"] < _ABSENT * entry["first_share"] else DIFFERENT
+
+
+def _conclusion(clusters: list[dict[str, Any]], agreement: float, evidence: str | None) -> str:
+    told = []
+    for status in (REPLICATES, SEGMENT, DIFFERENT, ABSENT):
+        numbers = [entry["cluster"] for entry in clusters if entry["status"] == status]
+        if len(numbers) == len(clusters):
+            told.append("No cluster replicates." if status == DIFFERENT else f"Every cluster {status}.")
+        elif numbers:
+            told.append(
+                f"Cluster {numbers[0]} {status}."
+                if len(numbers) == 1
+                else f"Each of clusters {listing(numbers, 20)} {status}."
+            )
+    if evidence == "none":
+        told.insert(0, "The second cohort shows no evidence of groups, so no cluster can be said to replicate.")
+    return " ".join(
+        [
+            *told,
+            f"Clustering it afresh and assigning it by the first run agree with an adjusted Rand index of "
+            f"{agreement:.2f}, where chance gives 0.",
+        ]
+    )
+
+
+def _profiles(lines: list[Line], before: Floats, after: Floats) -> list[dict[str, Any]]:
+    def known(value: float) -> float | None:
+        return None if np.isnan(value) else float(value)
+
+    return [
+        {"column": line.column, "level": line.level, "cluster": j, "first": known(a), "second": known(b)}
+        | {"difference": known((b - a) / line.deviation)}
+        for line, firsts, seconds in zip(lines, before, after, strict=True)
+        for j, (a, b) in enumerate(zip(firsts, seconds, strict=True))
+    ]
