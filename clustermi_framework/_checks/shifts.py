@@ -104,4 +104,4 @@ def _moved_codes(codes: Floats, by: float, uniforms: Floats, whole_column: Float
     upper_ends, levels = np.cumsum(shares), codes.astype(np.intp)
     places = upper_ends[levels] - uniforms * shares[levels]
     moved = ndtr(ndtri(np.clip(places, 1e-12, 1 - 1e-12)) + by)
-    return np.minimum(np.searchsorted(upper_ends, moved), len(shares) - 1).astype(np.float64)
+    return np.asarray(np.minimum(np.searchsorted(upper_ends, moved), len(shares) - 1), dtype=np.float64)

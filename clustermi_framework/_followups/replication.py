@@ -37,7 +37,7 @@ def compared(
     before = np.array([means_by_cluster(line.first, first_labels, k) for line in lines]).reshape(-1, k)
     after = np.array([means_by_cluster(line.second, counterparts[fresh], k) for line in lines]).reshape(-1, k)
     jaccard, by_chance = jaccards(assigned, fresh, k), _by_chance(assigned, fresh, k, rng)
-    clusters = [
+    clusters: list[dict[str, Any]] = [
         {
             "cluster": j,
             "first_share": float(np.mean(first_labels == j)),

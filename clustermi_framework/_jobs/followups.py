@@ -60,9 +60,7 @@ def replicate_job(
     _require_every_column(second)
     with workplace(context, _files("replicate")) as place:
         with recording() as records:
-            found, labels = _NO_REPLICATION, {}
-            if len(analysis.assignment.sizes) > 1:
-                found, labels = _replicated(analysis, second, live, seed, place.runner)
+            found, labels = _replicated(analysis, second, live, seed, place.runner)
         summary = _opening("replicate", analysis, seed) | found
         summary |= closing_entries(
             [*second.warnings, *records.warnings], [*second.notes, *records.notes], overview(second)
@@ -92,6 +90,8 @@ def scorecard_job(analysis: Analysis, columns: int | None, context: Context, see
 def _replicated(
     analysis: Analysis, second: Dataset, live: RunSpec | None, seed: int, runner: Runner
 ) -> tuple[dict[str, Any], dict[str, Any]]:
+    if len(analysis.assignment.sizes) == 1:
+        return _NO_REPLICATION, {}
     spec = live or validated(RunSpec, analysis.settings)
     if has_holes(second.table):
         require_imputing(spec.imputer)

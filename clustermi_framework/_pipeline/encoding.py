@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.errors import listing
+from clustermi_framework._base.records import record_note
 from clustermi_framework._base.table import Column, Table, clustered, columns_of, copied, with_values
 from clustermi_framework._execution.units import errors_naming, random_stream
 from clustermi_framework._methods.naming import resolve
@@ -96,6 +98,7 @@ class _Preparation:
     def __init__(self, preparer: Preparer, table: Table, rng: np.random.Generator) -> None:
         self._preparer = preparer
         self._columns: tuple[Column, ...] | None = None
+        self._shifted: list[int] = []
         with errors_naming(preparer):
             self._apply = preparer.fit(copied(table), rng)
             if not callable(self._apply):
@@ -103,6 +106,27 @@ class _Preparation:
 
     def __call__(self, rows: Table) -> Table:
         with errors_naming(self._preparer):
-            prepared = checked_prepared(self._apply(copied(rows)), rows, self._columns)
+            returned = self._apply(copied(rows))
+            if self._columns is None:
+                self._shifted = _shifted_codes(returned, rows)
+            if self._shifted:
+                returned.values[:, self._shifted] = rows.values[:, self._shifted]
+            prepared = checked_prepared(returned, rows, self._columns)
         self._columns = prepared.columns
         return prepared
+
+
+def _shifted_codes(returned: object, given: Table) -> list[int]:
+    """Columns of levels whose codes were only moved by a constant, as by centring every column. That means nothing."""
+    if (
+        not isinstance(returned, Table)
+        or returned.columns != given.columns
+        or len(returned.values) != len(given.values)
+    ):
+        return []
+    changes = {j: returned.values[:, j] - given.values[:, j] for j, column in enumerate(given.columns) if column.levels}
+    shifted = [j for j, change in changes.items() if change[0] != 0 and np.allclose(change, change[0])]
+    if shifted:
+        names = listing(repr(given.columns[j].name) for j in shifted)
+        record_note(f"The preparer only shifted the level codes of {names}, so those columns keep their levels.")
+    return shifted

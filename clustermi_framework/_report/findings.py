@@ -67,7 +67,7 @@ def _because(digest: Digest) -> str:
     analysis, rule = digest.analysis, name_of_rule(digest.analysis.settings)
     if analysis.k == 1 and analysis.verdict == "none":
         return ", since there is no evidence of groups"
-    measured = {entry["k"]: entry.get(rule) for entry in analysis.criteria if entry["k"] > 1}
+    measured = {entry["k"]: entry.get(rule) or 0.0 for entry in analysis.criteria if entry["k"] > 1}
     if rule not in _MEASURES or len(measured) < 2:
         return f" by the rule {named(rule)}"
     own = measured.pop(analysis.k)

@@ -105,8 +105,18 @@ def test_a_faulty_preparer_is_refused_by_name(change, message):
 
 
 def test_levels_must_stay_levels_and_holes_must_be_filled_first():
+    class Halve(Preparer):
+        name = "halve"
+
+        def fit(self, table, rng):
+            return lambda rows: Table(rows.values / 2, rows.columns)
+
+    penguins = pd.read_csv(DATA / "penguins.csv").drop(columns="species")
+    centred, plain = quick_run(penguins, prepare=Centre()), quick_run(penguins)
+    assert (centred.labels == plain.labels).all()
+    assert (centred.predict(penguins[:3]) == plain.predict(penguins[:3])).all(axis=None)
     with pytest.raises(PluginError, match="not level codes in column 'island'"):
-        quick_run(pd.read_csv(DATA / "penguins.csv").drop(columns="species"), prepare=Centre())
+        quick_run(penguins, prepare=Halve())
     with pytest.raises(InputError, match=r"preparer 'centre'.*cannot take missing cells"):
         quick_run(imputer="none", clusterer="kpod", prepare=Centre())
     with pytest.raises(InputError, match="chain"):
