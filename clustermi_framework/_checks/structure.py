@@ -18,14 +18,15 @@ from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.records import record_note
-from clustermi_framework._base.table import Table, completed, rows_of, with_columns
+from clustermi_framework._base.table import Table, clustered, completed, rows_of, with_columns, with_values
 from clustermi_framework._checks.null_tables import SingleGaussian, single_gaussian
 from clustermi_framework._checks.subtables import require_imputing, some_rows, without_states
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit, random_stream
+from clustermi_framework._methods.models import fits_models
 from clustermi_framework._pipeline.dispatch import Dispatcher
-from clustermi_framework._pipeline.encoding import encoder_of
+from clustermi_framework._pipeline.encoding import encoder_of, preparer_of
 from clustermi_framework._pipeline.imputing import impute
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.samples import Clustering
@@ -39,7 +40,8 @@ _MOST_ROWS, _IMPUTATIONS = 1_000, 4
 def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) -> dict[str, Any]:
     """The finding, as JSON values. `cells` is one imputation of the table, from which the covariance is taken."""
     assert spec.seed is not None
-    table, cells = without_states(table, cells)
+    table, cells = _as_prepared(*without_states(table, cells), spec)
+    spec = _lean(spec)
     if has_holes(table):
         require_imputing(spec.imputer)
     rng = random_stream(spec.seed, Stream.STRUCTURE)
@@ -53,10 +55,9 @@ def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) 
     with confined():
         model = single_gaussian(part, filled.values, rng)
         shape = _shape(encoder_of(spec).fit(filled).X)
-    lean = spec.model_copy(update={"m": min(spec.m, _IMPUTATIONS), "data": type(spec.data)()})
     methods = (spec.imputer, spec.clusterer)
     units = [
-        Unit(score_table, (model, shape, lean, number > 0), spec.seed, (Stream.STRUCTURE, number), methods)
+        Unit(score_table, (model, shape, spec, number > 0), spec.seed, (Stream.STRUCTURE, number), methods)
         for number in range(spec.checks.null_tables + 1)
     ]
     outcomes = runner.map("Checking for clusters", units, processes=True)
@@ -75,6 +76,34 @@ def score_table(model: SingleGaussian, shape: Floats, spec: RunSpec, null: bool,
         tables = (reshaped(encoder_of(spec).fit(completed(table, drawn)).X, shape) for drawn in cells[k])
         shares.append(np.mean([between_share(X, Clustering(X, spec.clusterer, k, rng).of_all_rows()) for X in tables]))
     return {"shares": np.array(shares)}
+
+
+def _as_prepared(table: Table, cells: Floats, spec: RunSpec) -> tuple[Table, Floats]:
+    """The prepared table with its holes, and its imputed cells. It is this table that a Gaussian must resemble."""
+    if preparer_of(spec) is None:
+        return table, cells
+    filled, used = completed(table, cells), clustered(table)
+    with confined():
+        prepared = encoder_of(spec).fit(filled).prepared
+    if [column.name for column in prepared.columns] != [table.columns[j].name for j in used]:
+        record_note("The preparer makes new columns, so the check for clusters used the columns as they were.")
+        return table, cells
+    values, columns = filled.values.copy(), list(table.columns)
+    values[:, used] = prepared.values
+    for j, column in zip(used, prepared.columns, strict=True):
+        columns[j] = column
+    with_holes = with_values(table, np.where(table.missing, np.nan, values))
+    return with_columns(with_holes, columns), values[table.missing]
+
+
+def _lean(spec: RunSpec) -> RunSpec:
+    """The spec for each table of the check. A model does not seek the variance between clusters, and k-means does."""
+    plain = RunSpec.model_validate({"data": {}})
+    update = {"m": min(spec.m, _IMPUTATIONS), "data": plain.data, "prepare": plain.prepare}
+    if fits_models(spec.clusterer) and spec.clusterer.depends_on_k and not spec.imputer.leaves_missing:
+        record_note(f"The check for clusters split its tables by k-means in place of {spec.clusterer.name!r}.")
+        update["clusterer"] = plain.clusterer
+    return spec.model_copy(update=update | {"imputation": plain.imputation})
 
 
 def _splits(spec: RunSpec) -> tuple[int, ...]:

@@ -1,12 +1,15 @@
 """Generated tables of one group and of several, for the studies of the verdict and of the rules for k."""
 
+import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from scipy.special import ndtr, ndtri
 
-from clustermi_framework import Column, Floats, Integers, Table
+from clustermi_framework import Column, Floats, Integers, Result, Table, run
 
 PATTERNS = ("equal", "ar1", "blocks", "random", "faint")
 
@@ -132,3 +135,12 @@ def separated(k: int, layout: str, rng: Generator) -> tuple[Table, Integers]:
 def _nearest(centres: Floats) -> float:
     distances = np.linalg.norm(centres[:, None] - centres, axis=2)
     return float(distances[np.triu_indices(len(centres), 1)].min())
+
+
+def auto_run(table: Table, seed: int, **keys: Any) -> Result:
+    """A whole run under `auto`, less the resampling and further imputations, which come after k is chosen."""
+    frame = pd.DataFrame(table.values, columns=[column.name for column in table.columns])
+    kinds = {column.name: column.kind for column in table.columns}
+    spec = {"preset": "auto", "data": {"kinds": kinds}, "m": 5, "instability": "none", "seed": seed} | keys
+    with warnings.catch_warnings(action="ignore"):
+        return run(spec, frame, jobs=1)

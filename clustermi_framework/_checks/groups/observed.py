@@ -7,12 +7,12 @@ from numpy.random import Generator
 from scipy.special import chdtri
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
-from clustermi_framework._base.table import Table, clustered
+from clustermi_framework._base.table import Table, clustered, with_values
 from clustermi_framework._checks.groups.axes import correlations
 from clustermi_framework._checks.groups.margins import is_continuous, normal_scores, shaped_scores
 
-MOST_ROWS = 1_000
-LEAST_OBSERVED = 6
+_MOST_ROWS = 1_000
+_LEAST_OBSERVED = 6
 # So many columns are screened. Of those, as many are examined as make up so many cells, within the bounds.
 _MOST_SCREENED, _CELLS, _FEWEST_COLUMNS, _MOST_COLUMNS = 500, 20_000, 30, 100
 # The rarer levels of a categorical column count as one.
@@ -37,7 +37,8 @@ class Observed(NamedTuple):
 
 
 def observed_of(table: Table, rng: Generator) -> Observed:
-    rows = _at_most(np.flatnonzero(~table.missing[:, clustered(table)].all(axis=1)), MOST_ROWS, rng)
+    table = _with_limits_as_values(table)
+    rows = _at_most(np.flatnonzero(~table.missing[:, clustered(table)].all(axis=1)), _MOST_ROWS, rng)
     varying = np.array([j for j in clustered(table) if _varies(table.values[rows, j])], dtype=np.intp)
     columns = _at_most(varying, _MOST_SCREENED, rng)
     values = table.values[np.ix_(rows, columns)].T
@@ -63,13 +64,25 @@ def observed_of(table: Table, rng: Generator) -> Observed:
     )
 
 
+def _with_limits_as_values(table: Table) -> Table:
+    """A cell below a detection limit is no hole at random. At the mean of its finite ends it is part of a floor."""
+    if not table.intervals:
+        return table
+    values = table.values.copy()
+    for j, ends in table.intervals.items():
+        finite = np.isfinite(ends)
+        known = finite.any(axis=1)
+        values[known, j] = np.mean(ends[known], axis=1, where=finite[known])
+    return with_values(table, values)
+
+
 def _at_most(positions: Integers, most: int, rng: Generator) -> Integers:
     return positions if len(positions) <= most else np.sort(rng.choice(positions, most, replace=False))
 
 
 def _varies(values: Floats) -> bool:
     cells = values[~np.isnan(values)]
-    return len(cells) >= LEAST_OBSERVED and bool(cells.min() < cells.max())
+    return len(cells) >= _LEAST_OBSERVED and bool(cells.min() < cells.max())
 
 
 def _relatedness(scores: Floats, seen: Mask) -> Floats:

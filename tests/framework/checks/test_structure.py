@@ -89,3 +89,11 @@ def test_a_part_of_a_table_keeps_rare_levels_and_sparse_columns():
     rows = some_rows(table, 50, np.random.default_rng(0))
     assert {5, 9, 77} <= set(rows)
     assert len(rows) <= 53
+
+
+@pytest.mark.filterwarnings("ignore:The chains")
+def test_under_auto_the_check_sees_the_prepared_columns():
+    rng, keys = np.random.default_rng(3), QUICK | {"preset": "auto", "k": "1-3", "clusterer": "latent-class", "seed": 1}
+    tables = np.exp(elongated(rng, 120) / 2), np.exp(blobs()[0] / 4)
+    results = [run(RunSpec(data={}, **keys), pd.DataFrame(with_holes(values, 0.1)), jobs=1) for values in tables]
+    assert [result.checks["structure"]["clustered"] for result in results] == [False, True]
