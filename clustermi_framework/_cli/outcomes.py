@@ -17,7 +17,8 @@ def say_outcomes(findings: Sequence[Mapping[str, Any]]) -> None:
         if found["contrasts"]:
             _say_contrasts(found)
             say(f"  {sentences.prediction(found)}")
-    for sentence in dict.fromkeys(sentences.correction(found) for found in findings if found["contrasts"]):
+    for sentence in sentences.corrections(findings):
+        say()
         say(sentence)
 
 

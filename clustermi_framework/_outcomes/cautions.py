@@ -39,13 +39,13 @@ def caution_about(found: Finding) -> None:
     absent = [line for line in found["contrasts"] if line["low"] is None]
     causes = list(dict.fromkeys(_cause(found, line) for line in absent))
     if causes:
-        measure = absent[0]["measure"]
-        clusters = listing(dict.fromkeys(line["cluster"] for line in absent))
-        which = "some" if found["kind"] == "categorical" else "the"
-        lacking = (
-            f"{which} {measure}{'s' * (which == 'some' or len(absent) > 1)} of cluster {clusters} against cluster 0"
+        clusters = list(dict.fromkeys(line["cluster"] for line in absent))
+        subject = f"cluster{'s' * (len(clusters) > 1)} {listing(clusters)} against cluster 0"
+        where = " at some levels" * (found["kind"] == "categorical")
+        record_warning(
+            f"For the outcome {name}, the {absent[0]['measure']} of {subject} has no interval{where}: "
+            f"{'; '.join(causes[:5])}."
         )
-        record_warning(f"For the outcome {name}, no interval is given for {lacking}: {'; '.join(causes[:5])}.")
 
 
 def _cause(found: Finding, contrast: Finding) -> str:

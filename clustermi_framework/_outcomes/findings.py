@@ -65,40 +65,52 @@ def compared(
     outcome: Measured, placement: Placement, covariates: Sequence[Covariate], rng: Generator
 ) -> dict[str, Any]:
     """One outcome in the clusters, over the rows that have it."""
-    rows, missing = np.flatnonzero(~np.isnan(outcome.values)), int(np.isnan(outcome.values).sum())
-    outcome, placement = outcome.of_rows(rows), placement.of_rows(rows)
-    assigned, correction = placement.assigned, placement.correction()
+    rows = np.flatnonzero(~np.isnan(outcome.values))
     found: dict[str, Any] = {
         "outcome": outcome.name,
         "kind": outcome.kind,
         **outcome.definition,
         "rows": len(rows),
-        "missing": missing,
-        "rows_by_cluster": assigned.sum(axis=0).astype(int).tolist(),
-        "correction": correction,
+        "missing": len(outcome.values) - len(rows),
         "placed_rightly": placement.placed_rightly,
-        "partitions": len(placement.partitions) if correction == "partitions" else 1,
-        "nothing_to_compare": why_nothing_to_compare(outcome, assigned),
-        **_descriptions(outcome, placement, correction),
-        "rows_with_imputed_covariates": 0,
-        "covariate_imputations": 0,
-        "contrasts": [],
-        "test": None,
-        "prediction": None,
     }
-    if found["nothing_to_compare"]:
-        return found
-    covariates = [each.of_rows(rows) for each in covariates]
-    drawn = completions(
-        covariates, outcome, _COVARIATE_IMPUTATIONS if len(rows) <= _MANY_ROWS else _FEW_IMPUTATIONS, rng
-    )
+    outcome, placement = outcome.of_rows(rows), placement.of_rows(rows)
+    found["rows_by_cluster"] = np.bincount(placement.labels, minlength=placement.k).tolist()
+    found["nothing_to_compare"] = why_nothing_to_compare(outcome, placement.assigned)
+    found |= {"correction": placement.correction(), "contrasts": [], "test": None, "prediction": None}
+    found |= {"covariate_imputations": 0, "rows_with_imputed_covariates": 0}
+    if not found["nothing_to_compare"]:
+        found |= _comparisons(outcome, placement, found["correction"], [each.of_rows(rows) for each in covariates], rng)
+    found["partitions"] = len(placement.partitions) if found["correction"] == "partitions" else 1
+    return found | _descriptions(outcome, placement, found["correction"])
+
+
+def _comparisons(
+    outcome: Measured, placement: Placement, correction: Correction, covariates: Sequence[Covariate], rng: Generator
+) -> dict[str, Any]:
+    assigned, n = placement.assigned, len(outcome.values)
+    drawn = completions(covariates, outcome, _COVARIATE_IMPUTATIONS if n <= _MANY_ROWS else _FEW_IMPUTATIONS, rng)
+    weightings = placement.weightings(correction, seen_by_the_clusterer(covariates, n))
+    contrasts = estimates.contrasts(outcome, assigned, weightings, drawn)
+    if correction == "weights" and _mostly_lost(contrasts):
+        record_warning(
+            f"The outcome {outcome.name!r} could not be corrected for misplaced rows, as the correction leaves some "
+            "cluster with next to none of its events or of its other rows. That happens when they are few, or when the "
+            "outcome follows the clustered columns within a cluster. Its differences may be understated."
+        )
+        correction = placement.without_weights()
+        contrasts = estimates.contrasts(outcome, assigned, placement.weightings(correction), drawn)
+    found = {"correction": correction, "contrasts": contrasts, "test": overall_test(outcome, assigned, drawn)}
     if len(drawn) > 1:
-        found["rows_with_imputed_covariates"] = int(np.any([each.holes for each in covariates], axis=0).sum())
         found["covariate_imputations"] = len(drawn)
-    weightings = placement.weightings(correction, seen_by_the_clusterer(covariates, len(rows)))
-    found["contrasts"] = estimates.contrasts(outcome, assigned, weightings, drawn)
-    found["test"] = overall_test(outcome, assigned, drawn)
+        found["rows_with_imputed_covariates"] = int(np.any([each.holes for each in covariates], axis=0).sum())
     return found
+
+
+def _mostly_lost(contrasts: Sequence[estimates.Line]) -> bool:
+    """Whether at least half of the contrasts that the labels can estimate have no corrected estimate."""
+    lost = [line["estimate"] is None for line in contrasts if line["naive"] is not None]
+    return any(lost) and 2 * sum(lost) >= len(lost)
 
 
 def _descriptions(outcome: Measured, placement: Placement, correction: Correction) -> dict[str, Any]:

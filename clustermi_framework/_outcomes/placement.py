@@ -53,6 +53,9 @@ class Placement:
             return "not needed"
         if self.probabilities is not None and _can_be_unmixed(self.labels, self.probabilities):
             return "weights"
+        return self.without_weights()
+
+    def without_weights(self) -> Correction:
         return "none" if (self.partitions == self.labels).all() else "partitions"
 
     def weightings(self, correction: Correction, clustered_covariates: Floats | None = None) -> Iterator[Floats]:

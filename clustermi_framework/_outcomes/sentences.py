@@ -1,9 +1,10 @@
 """The findings in plain words, for the terminal and the report alike."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from clustermi_framework._base.errors import counted
+from clustermi_framework._base.errors import counted, listing
 
 Finding = Mapping[str, Any]
 
@@ -52,8 +53,21 @@ def prediction(found: Finding) -> str:
     )
 
 
-def correction(found: Finding) -> str:
-    """What was done about misplaced rows, and what was not."""
+def corrections(findings: Sequence[Finding]) -> list[str]:
+    """What was done about misplaced rows, and what was not. The outcomes are named only if they differ in that."""
+    names = defaultdict(list)
+    for found in (found for found in findings if not found["nothing_to_compare"]):
+        names[_correction(found)].append(found["outcome"])
+    if len(names) == 1:
+        return list(names)
+    return [f"For {listing(these)}: {in_lower_case(sentence)}" for sentence, these in names.items()]
+
+
+def in_lower_case(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+def _correction(found: Finding) -> str:
     if found["correction"] == "weights":
         return (
             f"By the clusterer's model about {1 - found['placed_rightly']:.1%} of the rows are in the wrong cluster, "

@@ -36,7 +36,7 @@ def outcome_section(digest: Digest) -> Section | None:
         "need not be caused by what sets them apart."
     ]
     if compared:
-        how = [*dict.fromkeys(map(sentences.correction, compared))]
+        how = sentences.corrections(compared)
         how += ["The naive estimates take every label as certain."] * any(map(figures.is_corrected, compared))
         opening += [" ".join(how)] + [_ASSUMPTION] * any(found["correction"] == "weights" for found in compared)
     parts = [_part(found, number) for number, found in enumerate(findings, 1)]
@@ -46,13 +46,9 @@ def outcome_section(digest: Digest) -> Section | None:
 def outcome_summary(digest: Digest) -> list[str]:
     """Sentences for the top of the page."""
     return [
-        f"Outcome {named(found['outcome'])}: {_in_lower_case(sentences.verdict(found))}"
+        f"Outcome {named(found['outcome'])}: {sentences.in_lower_case(sentences.verdict(found))}"
         for found in digest.analysis.outcomes
     ]
-
-
-def _in_lower_case(sentence: str) -> str:
-    return sentence[0].lower() + sentence[1:]
 
 
 def _part(found: Finding, number: int) -> Part:
