@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
 
@@ -65,10 +64,15 @@ class Design:
 
     def gram(self, values: Floats | float) -> Floats:
         """X' diag(weight * values) X."""
-        weighted = self.weight * values
-        mixed = gathered(weighted, self.cluster, self.k, self.row, self.covariates)
-        of_covariates = (self.covariates.T * sums(self.row, weighted, self.n)) @ self.covariates
-        return np.block([[np.diag(self.by_cluster(values)), mixed], [mixed.T, of_covariates]])
+        k, weighted = self.k, self.weight * values
+        cells = np.zeros((k, self.n))
+        cells[self.cluster, self.row] = weighted
+        gram = np.empty((self.width, self.width))
+        gram[:k, :k] = np.diag(cells.sum(axis=1))
+        gram[:k, k:] = cells @ self.covariates
+        gram[k:, :k] = gram[:k, k:].T
+        gram[k:, k:] = (self.covariates.T * cells.sum(axis=0)) @ self.covariates
+        return gram
 
 
 def sums(groups: Integers, values: Any, count: int) -> Floats:
@@ -77,6 +81,7 @@ def sums(groups: Integers, values: Any, count: int) -> Floats:
 
 def gathered(factors: Floats, groups: Integers, count: int, lines: Integers, matrix: Floats) -> Floats:
     """The sum of `factors[j] * matrix[lines[j]]` over the j of each group."""
-    if not matrix.shape[1]:
-        return np.empty((count, 0))
-    return np.asarray(coo_array((factors, (groups, lines)), shape=(count, len(matrix))) @ matrix)
+    found = np.empty((matrix.shape[1], count))
+    for j, column in enumerate(np.ascontiguousarray(matrix.T)):
+        found[j] = np.bincount(groups, factors * column[lines], count)
+    return found.T

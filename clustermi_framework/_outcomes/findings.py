@@ -23,9 +23,9 @@ from clustermi_framework._outcomes.survival import round_times
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._results.analysis import Analysis
 
-# Each imputation costs a regression, so a table of more rows than this gets only a few.
-_MANY_ROWS, _FEW_IMPUTATIONS = 20_000, 10
-_COVARIATE_IMPUTATIONS = 20
+# Each partition costs a regression, so a table of more rows than this uses only a few.
+_MANY_ROWS, _FEW_PARTITIONS = 20_000, 10
+_COVARIATE_IMPUTATIONS = 10
 _MOST_CURVE_TIMES = 250
 
 
@@ -34,7 +34,7 @@ def with_outcomes(analysis: Analysis, observed: Observed) -> Analysis:
     start, assignment, seed = time.perf_counter(), analysis.assignment, analysis.settings["seed"]
     partitions = analysis.partitions
     if len(assignment.labels) > _MANY_ROWS:
-        partitions = partitions[:: -(-len(partitions) // _FEW_IMPUTATIONS)]
+        partitions = partitions[:: -(-len(partitions) // _FEW_PARTITIONS)]
     placement = Placement.of(assignment.labels, partitions, assignment.probabilities)
     names = [each.column.name for each in observed.covariates]
     findings = []
@@ -89,7 +89,7 @@ def _comparisons(
     outcome: Measured, placement: Placement, correction: Correction, covariates: Sequence[Covariate], rng: Generator
 ) -> dict[str, Any]:
     assigned, n = placement.assigned, len(outcome.values)
-    drawn = completions(covariates, outcome, _COVARIATE_IMPUTATIONS if n <= _MANY_ROWS else _FEW_IMPUTATIONS, rng)
+    drawn = completions(covariates, outcome, _COVARIATE_IMPUTATIONS, rng)
     weightings = placement.weightings(correction, seen_by_the_clusterer(covariates, n))
     contrasts = estimates.contrasts(outcome, assigned, weightings, drawn)
     if correction == "weights" and _mostly_lost(contrasts):

@@ -66,7 +66,7 @@ def _added_by_imputing(standard: Floats) -> tuple[float, float]:
     increase = (1 + 1 / m) * float(standard.var(axis=0, ddof=1).mean()) if m > 1 else 0.0
     if increase < 1e-12:
         return 0.0, np.inf
-    t = df * (m - 1)
+    t = df * (m - 1)  # above 4, as their formula requires
     return increase, 4 + (t - 4) * (1 + (1 - 2 / t) / increase) ** 2
 
 

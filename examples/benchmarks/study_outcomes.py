@@ -87,6 +87,8 @@ def trials(found: Clustered, adjustment: str, rng: np.random.Generator) -> Itera
     values, variables = confounder(found, adjustment, rng)
     covariates = covariates_of(variables, found.table, found.placement.labels, rng)
     for kind, size in EFFECTS.items():
+        if variables and kind == "categorical":  # it only repeats the binary regression for each level
+            continue
         for effect in (size, 0.0):
             outcome = outcome_of(kind, effect * found.groups + 0.5 * values, rng)
             finding = compared(outcome, found.placement, covariates, rng)
@@ -121,8 +123,8 @@ def summary(trials: pd.DataFrame) -> pd.Series:
     return 100 * pd.Series(figures)
 
 
-def main(tables: int = 200, draws: int = 5) -> None:
-    """The adjusted designs cost 20 regressions each, so they get one draw a table."""
+def main(tables: int = 120, draws: int = 8) -> None:
+    """The adjusted designs cost ten regressions each, so they get one draw a table."""
     warnings.simplefilter("ignore")
     rows, rightly = [], []
     for seed in range(tables):

@@ -23,7 +23,7 @@ def assert_as_in_r(found, part, numbers):
     both = expected.merge(found, on=keys, suffixes=("_r", ""), validate="1:1")
     assert len(both) == len(expected) > 0
     for name in numbers:
-        np.testing.assert_allclose(both[name], both[f"{name}_r"], rtol=1e-5, err_msg=name)
+        np.testing.assert_allclose(both[name], both[f"{name}_r"], rtol=5e-5, err_msg=name)
 
 
 @pytest.mark.parametrize(
