@@ -1,9 +1,10 @@
 """The rule of the preset `auto`: few clusters where they overlap, and all of them where they stand apart.
 
-1. Pass over a k at which two clusters nearly coincide, or one is tiny.
+1. Pass over a k at which two clusters nearly coincide or one is tiny, or that blurs the clusters of a smaller k.
 2. Take the least k that earns three quarters of the most that clusters add to the BIC, since BIC itself keeps adding
    classes wherever a group is not Gaussian. Without a likelihood, the silhouette stands in for that gain.
-3. If a larger k has clusters that all stand apart, and a better BIC where there is one, take that instead.
+3. If a larger k has clusters that all stand apart, and a better BIC where there is one, take that instead. So too if
+   BIC wants just one more cluster, and that is no mere slice.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +20,10 @@ Criteria = Mapping[str, Any]
 
 _ENOUGH = 0.75
 # Separations, in standard deviations. Below the first, two equal groups have one mode between them.
-_DISTINCT, _APART = 2.0, 4.5
+_DISTINCT, _SLICES, _APART = 2.0, 3.0, 4.5
+# A k blurs the clusters if it loses this share of a smaller k's silhouette, and at least this much: among many
+# columns of noise every silhouette is near 0, and their ratios mean nothing.
+_SHARE_LOST, _LEAST_LOSS = 1 / 3, 0.05
 
 
 class AutoRule(KRule):
@@ -33,32 +37,41 @@ class AutoRule(KRule):
         return width | {"separation": separation(clustered.X, clustered.labels, rng)}
 
     def choose(self, criteria: Sequence[Criteria]) -> list[int]:
-        distinct = [entry for entry in criteria if entry["separation"] >= _DISTINCT] or list(criteria)
+        distinct = _distinct(criteria) or list(criteria)
+        separations = {entry["k"]: entry["separation"] for entry in distinct}
         modelled = all(entry["bic_gain"] is not None for entry in distinct)
+        measure = "gain in BIC" if modelled else "mean silhouette"
         merits = {entry["k"]: entry["bic_gain" if modelled else "silhouette"] for entry in distinct}
-        ranked, reason = _fewest_enough(merits, "gain in BIC" if modelled else "mean silhouette")
-        rivals = [entry for entry in distinct if entry["k"] == ranked[0] or entry["separation"] >= _APART]
-        finest = max(rivals, key=lambda entry: entry["bic_gain" if modelled else "k"])
-        if finest["k"] > ranked[0]:
-            ranked = [finest["k"], *ranked]
+        best = max(merits, key=merits.__getitem__)
+        enough = min(k for k in merits if merits[best] <= 0 or merits[k] >= _ENOUGH * merits[best])
+        apart = [k for k in merits if k > enough and separations[k] >= _APART]
+        finest = max([enough, *apart], key=lambda k: merits[k] if modelled else k)
+        one_more = modelled and best == enough + 1 and separations[best] >= _SLICES
+        if finest > enough:
+            k = finest
             reason = (
-                f"k = {finest['k']} is the {'best-fitting' if modelled else 'largest'} k at which all clusters stand "
-                f"apart: the nearest two by {finest['separation']:.1f} standard deviations."
+                f"is the {'best-fitting' if modelled else 'largest'} k at which all clusters stand apart: the nearest "
+                f"two by {separations[k]:.1f} standard deviations"
             )
-        record_note(reason)
-        return list(dict.fromkeys(ranked))
+        elif merits[best] <= 0:
+            k, reason = enough, f"is the simplest split, and none has a positive {measure}"
+        elif best == enough or one_more:
+            k, reason = best, f"has the highest {measure} of the splits into distinct clusters"
+        else:
+            k = enough
+            reason = (
+                f"is the least k that reaches three quarters of the highest {measure}: it has "
+                f"{merits[k] / merits[best]:.0%} of that at k = {best}"
+            )
+        record_note(f"k = {k} {reason}.")
+        return list(dict.fromkeys([k, enough, best]))
 
 
-def _fewest_enough(merits: Mapping[int, float], measure: str) -> tuple[list[int], str]:
-    """The least k with enough merit and the k with most, and the reason."""
-    best = max(merits, key=merits.__getitem__)
-    if merits[best] <= 0:
-        return [best], f"No split has a positive {measure}; k = {best} comes nearest."
-    enough = min(k for k in merits if merits[k] >= _ENOUGH * merits[best])
-    if enough == best:
-        return [best], f"k = {best} has the highest {measure} of the splits into distinct clusters."
-    reason = (
-        f"k = {enough} is the least k that reaches three quarters of the highest {measure}: it has "
-        f"{merits[enough] / merits[best]:.0%} of that at k = {best}."
-    )
-    return [enough, best], reason
+def _distinct(criteria: Sequence[Criteria]) -> list[Criteria]:
+    kept: list[Criteria] = []
+    for entry in criteria:
+        widest = max((smaller["silhouette"] for smaller in kept), default=-1.0)
+        blurs = widest - entry["silhouette"] > max(_SHARE_LOST * widest, _LEAST_LOSS)
+        if entry["separation"] >= (_APART if blurs else _DISTINCT):
+            kept.append(entry)
+    return kept

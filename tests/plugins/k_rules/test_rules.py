@@ -103,13 +103,21 @@ def test_the_choices_of_the_published_rules():
         ([50, 90, 95, 100], [5, 4, 3, 3], [3, 5]),  # the further classes only mend the shape
         ([80, 90, 100, 98], [20, 7, 6, 5], [4, 2]),  # one far group earns most, but the others stand apart too
         ([100, 60, 40, 20], [3, 5, 5, 5], [2]),
-        ([40, 45, 100, 99], [4, 3, 1, 0], [2, 3]),  # classes that differ only in spread
-        ([-9, -5, -20, -30], [3, 3, 3, 3], [3]),
+        ([40, 38, 100, 99], [4, 3, 1, 0], [2]),  # classes that differ only in spread
+        ([-9, -5, -20, -30], [3, 3, 3, 3], [2, 3]),
+        ([85, 100, 90, 80], [4, 3.5, 2.5, 2.5], [3, 2]),  # one more satisfies BIC
+        ([85, 100, 90, 80], [4, 2.7, 2.5, 2.5], [2, 3]),  # but it is a slice
         ([10, 100, 90, 80], [0, 0, 0, 0], [3]),
     ],
 )
 def test_the_choices_of_auto(gains, separations, ranked):
-    assert chosen(AutoRule(), bic_gain=gains, separation=separations)[0] == ranked
+    assert chosen(AutoRule(), bic_gain=gains, separation=separations, silhouette=[0.3] * 4)[0] == ranked
+
+
+def test_auto_passes_over_a_k_that_blurs_the_clusters_unless_they_stand_apart():
+    criteria = {"bic_gain": [60, 100], "silhouette": [0.5, 0.25]}
+    assert chosen(AutoRule(), separation=[8, 4], **criteria)[0] == [2]
+    assert chosen(AutoRule(), separation=[8, 5], **criteria)[0] == [3]
 
 
 def test_auto_without_a_likelihood_does_not_follow_a_drifting_silhouette():
