@@ -65,7 +65,7 @@ def _cause(found: Finding, contrast: Finding) -> str:
         return "the rows are too few, or do not vary within the clusters"
     if contrast["naive"] is None:
         return "the clusters separate the outcome all but perfectly"
-    return "once misplaced rows are allowed for, too few events are left to estimate it"
+    return f"once misplaced rows are allowed for, too few {'events' if level is None else 'rows'} are left to tell"
 
 
 def _naive_share(found: Finding, level: str, cluster: int) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import Table, columns_of
+from clustermi_framework._base.table import Table
 from clustermi_framework._outcomes.measured import Measured, Variable, plain_outcome, timed_outcome
 from clustermi_framework._reading.sheet import tidy, unguarded
 from clustermi_framework._spec.data import DataSpec
@@ -28,40 +28,55 @@ class Observed:
 
 
 def read_with_outcomes(spec: RunSpec, read: Reader) -> tuple[Dataset, Observed]:
-    """The dataset, which holds no trace of the outcomes, and the outcomes. A covariate keeps the use that it has."""
-    names = outcome_columns(spec.outcomes)
-    unclustered = [name for name in spec.adjust_for if spec.data.columns is not None or name in spec.data.exclude]
-    dataset = _read_describing(spec, read, [*names, *unclustered])
-    for name in (name for name in names if _position(dataset.table, name) is not None):
-        raise InputError(f"outcomes: {name!r} is also listed for clustering or imputing. Remove it from one of them.")
-    tables = [dataset.table, dataset.described]
-    # The truth, or a column that was set aside. Reading it as a described one gives its values, or says what is wrong.
-    if lacking := [name for name in spec.adjust_for if all(_position(table, name) is None for table in tables)]:
-        tables.append(_read_describing(spec, read, lacking).described)
+    """The dataset, which holds no trace of the outcomes, and the outcomes. A covariate keeps the use that it has.
+
+    The table is read twice. Reading weighs the evidence of all columns in use, and an outcome must not be among them.
+    """
+    try:
+        dataset = read(spec.data)
+        beside = read(_describing(spec, dataset))
+    except InputError as error:
+        raise InputError(_naming_the_users_key(str(error), spec)) from None
+    _check_apart(spec, dataset, beside)
+    tables = [dataset.table, beside.described]
     with recording() as records:
         outcomes = [_measured(each, name, tables) for each, name in zip(spec.outcomes, _names(spec), strict=True)]
     covariates = [_variable(name, tables) for name in spec.adjust_for]
     _check_size(covariates)
-    dataset = replace(
-        dataset,
-        described=_only(dataset.described, spec.data.describe),
-        warnings=(*dataset.warnings, *records.warnings),
-        notes=(*dataset.notes, *records.notes),
-    )
+    quoted = [repr(name) for name in (*outcome_columns(spec.outcomes), *spec.adjust_for)]
+    warnings = (*dataset.warnings, *_about(quoted, beside.warnings), *records.warnings)
+    notes = (*dataset.notes, *_about(quoted, beside.notes), *records.notes)
+    dataset = replace(dataset, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(dict.fromkeys(notes)))
     return dataset, Observed(outcomes, covariates)
 
 
-def _read_describing(spec: RunSpec, read: Reader, names: Sequence[str]) -> Dataset:
-    """Times are declared numeric, or distinct whole days could pass for an identifier."""
-    data = spec.data
+def _describing(spec: RunSpec, dataset: Dataset) -> DataSpec:
+    """Keys that read the dataset's rows again, with the outcomes and the covariates that it lacks as described columns.
+
+    Times are declared numeric, or distinct whole days could pass for an identifier.
+    """
+    data = spec.data.model_copy(update=dataset.settings)
+    names = (
+        *outcome_columns(spec.outcomes),
+        *(each for each in spec.adjust_for if _position(dataset.table, each) is None),
+    )
     times = [each.time for each in spec.outcomes if isinstance(each, TimeToEvent) and each.time not in data.levels]
+    exclude = tuple(name for name in data.exclude if name not in names)
     describe = tuple(dict.fromkeys((*data.describe, *names)))
-    try:
-        return read(
-            data.model_copy(update={"describe": describe, "kinds": dict.fromkeys(times, "numeric") | data.kinds})
-        )
-    except InputError as error:
-        raise InputError(_naming_the_users_key(str(error), spec)) from None
+    kinds = dict.fromkeys(times, "numeric") | data.kinds
+    return data.model_copy(update={"exclude": exclude, "describe": describe, "kinds": kinds})
+
+
+def _check_apart(spec: RunSpec, dataset: Dataset, beside: Dataset) -> None:
+    for name in outcome_columns(spec.outcomes):
+        if _position(dataset.table, name) is not None:
+            raise InputError(f"outcomes: {name!r} is also listed for clustering or imputing. Remove it from one list.")
+    if len(beside.table.values) != len(dataset.table.values):
+        raise InputError("outcomes: They differ between rows of one id. Say how to combine those, as `data.repeats`.")
+
+
+def _about(quoted_names: Sequence[str], messages: Sequence[str]) -> list[str]:
+    return [message for message in messages if any(name in message for name in quoted_names)]
 
 
 def _naming_the_users_key(message: str, spec: RunSpec) -> str:
@@ -106,11 +121,6 @@ def _position(table: Table | None, name: str) -> int | None:
     columns = () if table is None else table.columns
     spellings = [(tidy(column.name), tidy(unguarded(column.name))) for column in columns]
     return next((j for j, texts in enumerate(spellings) if tidy(name) in texts), None)
-
-
-def _only(described: Table | None, names: Sequence[str]) -> Table | None:
-    kept = [j for name in names if (j := _position(described, name)) is not None]
-    return columns_of(described, list(dict.fromkeys(kept))) if described is not None and kept else None
 
 
 def _check_size(covariates: Sequence[Variable]) -> None:

@@ -57,8 +57,15 @@ def _part(found: Finding, number: int) -> Part:
         content.append(Picture(f"outcome_{number}", partial(figures.outcome, found), _figure_caption(found)))
     content.append(_estimate_table(found, number))
     if found["contrasts"]:
-        content += [_contrast_table(found, number), sentences.prediction(found)]
+        content += [_contrast_table(found, number), _prediction(found)]
     return Part(named(found["outcome"]), content)
+
+
+def _prediction(found: Finding) -> str:
+    if found["prediction"] is None:
+        return sentences.prediction(found)
+    scale = "0.5 is chance" if found["kind"] == "time-to-event" else "0 is no better than knowing nothing of a row"
+    return f"{sentences.prediction(found)} On that scale {scale}, and 1 is perfect."
 
 
 def _definition(found: Finding) -> str:
@@ -66,7 +73,7 @@ def _definition(found: Finding) -> str:
     if found["kind"] != "time-to-event":
         return f"It {known}"
     event = f"{named(found['event'])} = {named(found['event_value'])}" if found["event_value"] else "the event"
-    return f"The time in {named(found['time'])} until {event} {known}"
+    return f"The time until {event}, in the column {named(found['time'])}, {known}"
 
 
 def _figure_caption(found: Finding) -> str:
@@ -80,13 +87,15 @@ def _figure_caption(found: Finding) -> str:
 def _estimate_table(found: Finding, number: int) -> Listing:
     numeric, timed = found["kind"] == "numeric", found["kind"] == "time-to-event"
     show = _in_units(found) if numeric else "{:.1%}".format
-    header = ["Cluster", "Rows", *["Events"] * timed, "Mean" if numeric else "Share", "95% interval"]
+    header = ["Cluster", "Rows", *["All events"] * timed, "Mean" if numeric else "Share", "95% interval"]
     header += ["Naive"] * figures.is_corrected(found)
     rows: list[list[Cell | str]] = []
     for line in found["estimates"]:
         j = line["cluster"]
         if j == 0 and not numeric:
-            rows.append([f"Without the event at {line['level']}" if timed else _level(found, line)])
+            rows.append(
+                [f"Without the event at {named(found['time'])} = {line['level']}" if timed else _level(found, line)]
+            )
         counts = [found["rows_by_cluster"][j], *found.get("events_by_cluster", ())[j : j + 1]]
         rows.append([cluster_cell(j), *(f"{count:,}" for count in counts), *_numbers(found, line, show)])
     caption = "By cluster" + (", without adjustment." if found["adjusted_for"] else ".")

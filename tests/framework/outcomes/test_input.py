@@ -90,3 +90,15 @@ def test_a_covariate_keeps_its_use(data, clustered):
     assert ("sex" in [column.name for column in dataset.table.columns]) == clustered
     assert observed.covariates[0].values.tolist() == [0, 1] * 30
     assert dataset.described is None
+
+
+def test_rows_of_one_id_are_combined_in_the_outcomes_too():
+    frame = FRAME.assign(id=np.arange(60) // 2)
+    dataset, observed = read("cost", frame=frame, id="id", repeats="last")
+    assert len(dataset.table.values) == 30
+    assert observed.outcomes[0].values.tolist() == FRAME["cost"][1::2].tolist()
+
+
+def test_what_reading_doubts_in_an_outcome_is_passed_on():
+    dataset, _ = read("cost", frame=FRAME.assign(cost=[-999, -999, *range(10, 68)]))
+    assert any("-999" in text and "'cost'" in text for text in dataset.warnings)

@@ -69,7 +69,7 @@ def test_the_report_of_a_stored_run(folder):
     result = Result.load(folder / "run")
     page = run_page(Digest(result._analysis))
     text = " ".join(item for item in page.content() if isinstance(item, str))
-    assert "The time in days until status = 2" in text
+    assert "The time until status = 2, in the column days" in text
     assert "Cox regression" in text
     assert any(sentence.startswith("Outcome cost: it differs") for sentence in page.summary)
     curves = [line.get_ydata() for line in figures.outcome(result, "status").axes[0].lines]
