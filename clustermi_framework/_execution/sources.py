@@ -10,11 +10,12 @@ import re
 import secrets
 import sys
 import time
+from codecs import BOM_UTF8
 from contextlib import suppress
 from pathlib import Path
 
 # Read from the text, so that an import inside a function counts too.
-_IMPORTS = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)[\w.]*[ \t]+import|import[ \t]+([\w., \t]+))", re.MULTILINE)
+_IMPORTS = re.compile(rb"\n[ \t]*+(?:from[ \t]+(\w+)[\w.]*[ \t]+import|import[ \t]+([\w., \t]+))")
 _LIBRARIES = ("numba", "numpy", "pandas", "pydantic", "pydantic_core", "scipy", "sklearn")
 _CODE_SUFFIXES = (".py", ".so", ".pyd")
 _STARTED, _THIS_PROCESS = time.time(), secrets.token_hex()
@@ -24,7 +25,8 @@ class Sources:
     """Each package is read once, so one of these serves one job."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[str, bool], tuple[str, set[str]]] = {}
+        self._places: dict[str, list[Path]] = {}
+        self._read: dict[str, tuple[str, set[str]]] = {}
 
     def stamp(self, module: str) -> str:
         """Of the module's top-level package, which is read even in site-packages unless it is a library of ours."""
@@ -37,14 +39,16 @@ class Sources:
                 waiting += imported
         return hashlib.sha256(repr(sorted(stamps.items())).encode()).hexdigest()
 
-    def _of_package(self, package: str, by_content: bool) -> tuple[str, set[str]]:
-        if (package, by_content) not in self._known:
-            places = places_of(package)
-            if by_content or not all(map(is_installed, places)):
-                self._known[package, by_content] = _read(package, places)
-            else:
-                self._known[package, by_content] = repr([_installed_at(place) for place in places]), set()
-        return self._known[package, by_content]
+    def _of_package(self, package: str, even_if_installed: bool) -> tuple[str, set[str]]:
+        """Its own stamp, and the packages to follow from it."""
+        if package not in self._places:
+            self._places[package] = places_of(package)
+        places = self._places[package]
+        if not even_if_installed and all(map(is_installed, places)):
+            return repr([_installed_at(place) for place in places]), set()
+        if package not in self._read:
+            self._read[package] = _read(package, places)
+        return self._read[package]
 
 
 def places_of(package: str) -> list[Path]:
@@ -55,7 +59,9 @@ def places_of(package: str) -> list[Path]:
         return []
     if spec is None:
         return []
-    return [Path(place) for place in spec.submodule_search_locations or [spec.origin] if place]
+    if spec.submodule_search_locations:
+        return [Path(folder) for folder in spec.submodule_search_locations]
+    return [Path(spec.origin)] if spec.origin else []
 
 
 def is_installed(place: Path) -> bool:
@@ -98,5 +104,6 @@ def _code_files(place: Path) -> list[Path]:
 
 
 def _imported_by(source: bytes) -> set[str]:
-    clauses = [clause for single, several in _IMPORTS.findall(source) for clause in (single or several).split(b",")]
+    found = _IMPORTS.findall(b"\n" + source.removeprefix(BOM_UTF8))
+    clauses = {clause for single, several in found for clause in (single or several).split(b",")}
     return {name[0].decode() for clause in clauses if (name := re.search(rb"\w+", clause))}
