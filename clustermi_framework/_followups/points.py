@@ -62,8 +62,17 @@ class Rule(NamedTuple):
     points: Floats
     constants: Floats
 
+    @property
+    def columns(self) -> list[int]:
+        """Their positions in the table, in the order of the terms."""
+        return list(dict.fromkeys(term.column for term in self.terms))
+
+    def scores(self, values: Floats) -> Floats:
+        """They are log odds against the first cluster."""
+        return design(values, self.terms) @ self.points + self.constants
+
     def assign(self, values: Floats) -> Integers:
-        labels: Integers = (design(values, self.terms) @ self.points + self.constants).argmax(axis=1)
+        labels: Integers = self.scores(values).argmax(axis=1)
         return labels
 
 

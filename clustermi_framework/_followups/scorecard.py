@@ -1,10 +1,9 @@
 """The best few columns for assigning a row by hand, and how often a rule on them agrees with the clusters.
 
-Columns are added one at a time, each the one that most lowers the log loss of a linear discriminant. That choice is
-made again inside every fold of the cross-validation, which splits the rows and not their imputations.
+Columns are added one at a time, each the one that a score test expects to improve the rule most. That choice is made
+again inside every fold of the cross-validation, which splits the rows and not their imputations.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +24,6 @@ FOLDS = 5
 _TABLES, _MOST_ROWS = 5, 4_000
 # The curve goes on to so many columns, and each is sought among so many of the most important.
 _CURVE, _CANDIDATES = 8, 60
-_RIDGE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +42,6 @@ class _Rows:
     def stacked(self) -> tuple[Floats, Integers]:
         return self.filled.reshape(-1, self.filled.shape[2]), np.tile(self.labels, len(self.filled))
 
-    def rule(self, terms: Sequence[Sequence[Term]]) -> Rule:
-        return fit_rule(*self.stacked, self.k, [term for group in terms for term in group], len(self.filled))
-
 
 def scorecard_of(analysis: Analysis, wanted: int | None, rng: Generator) -> tuple[dict[str, Any], Integers]:
     """The entries of result.json, and the rule's cluster for each of the run's rows as it was observed."""
@@ -56,15 +51,15 @@ def scorecard_of(analysis: Analysis, wanted: int | None, rng: Generator) -> tupl
             f"A scorecard cannot be cross-validated on {counted(len(labels), 'row')}. It needs {2 * FOLDS}."
         )
     rows = _sample(analysis, table, rng)
-    order = _forward(rows, max(wanted or 0, _CURVE))
-    if wanted is not None and wanted > len(order):
-        record_note(f"The run has only {counted(len(order), 'column')} to choose from, so the scorecard has no more.")
-    measured, observed = _cross_validated(rows, len(order), rng)
+    rules = _forward(rows, max(wanted or 0, _CURVE))
+    if wanted is not None and wanted > len(rules):
+        record_note(f"The run has only {counted(len(rules), 'column')} to choose from, so the scorecard has no more.")
+    measured, observed = _cross_validated(rows, len(rules), rng)
     accuracy = measured.mean(axis=1)
     errors = measured.std(axis=1) / np.sqrt(len(rows.labels))
     # Without a number of columns: the fewest that come within one standard error of the best.
-    count = min(wanted or int(np.argmax(accuracy >= accuracy.max() - errors[accuracy.argmax()])) + 1, len(order))
-    rule, names = rows.rule(order[:count]), [table.columns[terms[0].column].name for terms in order]
+    count = min(wanted or int(np.argmax(accuracy >= accuracy.max() - errors[accuracy.argmax()])) + 1, len(rules))
+    rule, names = rules[count - 1], [table.columns[j].name for j in rules[-1].columns]
     lines = written_rule(rule, table)
     curve = [
         {"columns": at + 1, "added": name, "accuracy": float(accuracy[at]), "standard_error": float(errors[at])}
@@ -110,48 +105,48 @@ def _cross_validated(rows: _Rows, most: int, rng: Generator) -> tuple[Floats, Fl
     for fold in range(FOLDS):
         held_out = np.flatnonzero(folds == fold)
         training, test = rows.part(np.flatnonzero(folds != fold)), rows.part(held_out)
-        order = _forward(training, most)
-        for count in range(1, most + 1) if order else ():
-            rule = training.rule(order[:count])
+        rules = _forward(training, most)
+        for count in range(1, most + 1) if rules else ():
+            rule = rules[min(count, len(rules)) - 1]
             measured[count - 1, held_out] = np.mean([rule.assign(each) == test.labels for each in test.filled], axis=0)
             observed[count - 1, held_out] = rule.assign(test.table.values) == test.labels
     return measured, observed
 
 
-def _forward(rows: _Rows, most: int) -> list[list[Term]]:
-    """The terms of up to `most` columns, in the order in which they are chosen."""
-    table = rows.table
+def _forward(rows: _Rows, most: int) -> list[Rule]:
+    """The rules on one column, two, and so on up to `most`."""
+    table, (values, labels), copies = rows.table, rows.stacked, len(rows.filled)
     ranked = sorted(clustered(table), key=lambda j: -importance(table.values[:, j], table.columns[j], rows.labels))
-    groups = [terms for j in ranked[: max(most, _CANDIDATES)] if (terms := terms_of(table, j))]
-    if not groups:
-        return []
-    values, labels = rows.stacked
-    discriminant = _Discriminant(design(values, [term for terms in groups for term in terms]), labels)
-    owners = np.repeat(np.arange(len(groups)), [len(terms) for terms in groups])
-    chosen: list[int] = []
-    while len(chosen) < min(most, len(groups)):
-        others = [at for at in range(len(groups)) if at not in chosen]
-        losses = [discriminant.loss(np.flatnonzero(np.isin(owners, [*chosen, at])), len(rows.labels)) for at in others]
-        chosen.append(others[int(np.argmin(losses))])
-    return [groups[at] for at in chosen]
+    waiting = [terms for j in ranked[: max(most, _CANDIDATES)] if (terms := terms_of(table, j))]
+    members = np.eye(rows.k)[labels]
+    probabilities = np.tile(members.mean(axis=0), (len(labels), 1))
+    chosen: list[Term] = []
+    rules: list[Rule] = []
+    while waiting and len(rules) < most:
+        used = np.column_stack([np.ones(len(labels)), _standardised(design(values, chosen))])
+        gains = [_gain(_standardised(design(values, terms)), used, members, probabilities, copies) for terms in waiting]
+        chosen = [*chosen, *waiting.pop(int(np.argmax(gains)))]
+        rules.append(fit_rule(values, labels, rows.k, chosen, copies))
+        scores = rules[-1].scores(values)
+        odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+        probabilities = odds / odds.sum(axis=1, keepdims=True)
+    return rules
 
 
-class _Discriminant:
-    """Linear discriminant analysis on any subset of the terms, from moments that are computed once."""
+def _standardised(X: Floats) -> Floats:
+    centred = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, np.ptp(X, axis=0), 1.0)
+    return np.asarray(centred / np.maximum(centred.std(axis=0), 1e-9))
 
-    def __init__(self, X: Floats, labels: Integers) -> None:
-        X = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, np.ptp(X, axis=0), 1.0)
-        self.X = X / np.maximum(X.std(axis=0), 1e-9)
-        _, self.labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        self.means = np.eye(len(sizes))[self.labels].T @ self.X / sizes[:, None]
-        residuals = self.X - self.means[self.labels]
-        self.covariance = residuals.T @ residuals / len(X) + _RIDGE * np.eye(X.shape[1])
-        self.log_shares = np.log(sizes / len(X))
 
-    def loss(self, terms: Integers, n: int) -> float:
-        """The mean log loss, with Akaike's penalty for n distinct rows, so that many levels win nothing by number."""
-        slopes = np.linalg.solve(self.covariance[np.ix_(terms, terms)], self.means[:, terms].T)
-        scores = self.X[:, terms] @ slopes - (self.means[:, terms] * slopes.T).sum(axis=1) / 2 + self.log_shares
-        scores -= scores.max(axis=1, keepdims=True)
-        losses = np.log(np.exp(scores).sum(axis=1)) - scores[np.arange(len(scores)), self.labels]
-        return float(losses.mean() + len(terms) * (len(self.means) - 1) / n)
+def _gain(new: Floats, used: Floats, members: Floats, probabilities: Floats, copies: int) -> float:
+    """The fall in deviance to expect from the new terms, less Akaike's penalty, so that many levels win nothing.
+
+    It sums Rao's score statistic for each cluster against the rest, with a ridge of one row.
+    """
+    X, k, statistic = np.column_stack([used, new]), members.shape[1], 0.0
+    for member, probability in zip(members.T, probabilities.T, strict=True):
+        information = (X.T * (probability * (1 - probability))) @ X / copies + np.eye(X.shape[1])
+        slope, old = X.T @ (member - probability) / copies, slice(used.shape[1])
+        statistic += slope @ np.linalg.solve(information, slope)
+        statistic -= slope[old] @ np.linalg.solve(information[old, old], slope[old])
+    return float(statistic * (k - 1) / k - 2 * new.shape[1] * (k - 1))
