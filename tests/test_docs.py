@@ -26,7 +26,16 @@ def text_of(*names):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/auto.md", "docs/commands.md", "docs/python.md", "docs/report.md", "docs/studies.md"]
+    "page",
+    [
+        "README.md",
+        "docs/afterwards.md",
+        "docs/auto.md",
+        "docs/commands.md",
+        "docs/python.md",
+        "docs/report.md",
+        "docs/studies.md",
+    ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -45,6 +45,7 @@ class Runner:
         self._fingerprints = Fingerprints(lasting=checkpoints is not None)
         self._cluster = None if client is None else Cluster(client, self._fingerprints)
         self._resuming = False
+        self._computed: set[str] = set()
 
     def map(self, title: str, units: Sequence[Unit], *, processes: bool = False) -> list[Outcome]:
         """The units' outcomes, in order. Ask for `processes` if the units spend much of their time in Python."""
@@ -101,7 +102,7 @@ class Runner:
         if self._remembered is not None and key in self._remembered:
             return self._remembered[key]
         outcome = None if self._checkpoints is None else self._checkpoints.get(key)
-        if outcome is not None and not self._resuming:
+        if outcome is not None and not self._resuming and key not in self._computed:
             self._resuming = True
             _log.info("Resuming: the work that an earlier command finished is being reused.")
         if outcome is not None and self._remembered is not None:
@@ -113,6 +114,7 @@ class Runner:
             self._remembered[key] = outcome
         if self._checkpoints is not None:
             self._checkpoints.put(key, outcome)
+            self._computed.add(key)
 
 
 class _Bar:

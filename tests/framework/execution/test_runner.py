@@ -89,3 +89,15 @@ def test_a_crashed_worker_is_reported_with_what_it_ran():
 
     with pytest.raises(PluginError, match=r"crashed.*'fatal'"):
         quick_run(clusterer=Fatal(), jobs=2)
+
+
+def test_only_the_work_of_an_earlier_command_is_called_resuming(tmp_path, caplog):
+    caplog.set_level("INFO", "clustermi")
+    checkpoints = Checkpoints(tmp_path / "units.sqlite")
+    runner = Runner(checkpoints=checkpoints)
+    runner.map("", [unit()])
+    runner.map("", [unit()])
+    checkpoints.close()
+    assert "Resuming" not in caplog.text
+    calls_for(tmp_path, unit())
+    assert "Resuming" in caplog.text
