@@ -78,13 +78,15 @@ class _Restorer:
         if not options:
             return
         ticks = np.stack([self._drawn(option_column(name, option)) == YES for option in options], axis=2)
-        holes = np.flatnonzero(self._table.missing[:, self._in_table[option_column(name, options[0])]])
+        first = option_column(name, options[0])
+        holes = np.flatnonzero(self._table.missing[:, self._in_table[first]])
+        applying = np.isin(self._drawn(first)[:, holes], (NO, YES))
         commonest = np.arange(len(options)) == ticks.sum(axis=(0, 1)).argmax()
         drawn = ticks[:, holes]
         drawn = _redrawn(drawn, drawn.any(axis=2), np.tile(commonest, (len(holes), 1)))
-        for frame, chosen in zip(self._frames, drawn, strict=True):
+        for frame, chosen, applies in zip(self._frames, drawn, applying, strict=True):
             cells = frame.iloc[:, self._in_frame[name]].to_numpy(dtype=object, copy=True)
-            cells[holes] = [listed.separator.join(np.compress(row, options)) for row in chosen]
+            cells[holes[applies]] = [listed.separator.join(np.compress(row, options)) for row in chosen[applies]]
             frame.isetitem(self._in_frame[name], cells)
 
     def _dummies(self, name: str) -> None:

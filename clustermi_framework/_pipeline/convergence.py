@@ -3,7 +3,8 @@
 Split R-hat (Gelman et al. 2013, section 11.4) compares the halves of all chains after the burn-in. Chained equations
 run many chains of a few steps, whose halves are too short to have a variance. Their first halves are therefore taken
 together and compared with their second halves, which finds a drift; a chain that is stuck shows in the correlation
-between its first and its last step.
+between its first and its last step. Any sampler that gives each imputation a chain of its own is judged in that way:
+where such chains settle in different modes, the imputations hold them all, and that is no fault.
 
 Both statistics are noisy when the chains hold few independent draws, so their limits then rise above the usual ones.
 """
@@ -24,6 +25,8 @@ _STRAY = 3.2
 # Where the imputer names no thinning, so many steps count as one independent draw.
 _STEPS_A_DRAW = 10
 _LEAST_STEPS = 4
+# So many chains can show a correlation between their starts and their ends.
+MANY_CHAINS = math.ceil(_STRAY**2)
 # Further imputations add chains, which lowers the limit of R-hat to about this share of its excess over 1.
 _NEAR_THE_LIMIT = 0.6
 
@@ -132,17 +135,20 @@ def _diagnosis(traces: list[Trace]) -> Diagnosis:
     first = traces[0]
     chains, burn_in, thin = _aligned(traces)
     count, steps = chains.shape
+    one_each = count >= MANY_CHAINS and 0 < steps - burn_in <= thin
+    if one_each:
+        burn_in, thin = steps // 2, 0
     plain = _of_unit_size(chains)
     kept = plain[:, burn_in:]
     half = kept.shape[1] // 2
     halves = np.concatenate([kept[:, :half], kept[:, kept.shape[1] - half :]])
-    if thin or half >= _STEPS_A_DRAW:
+    if thin or (half >= _STEPS_A_DRAW and not one_each):
         draws = half / (thin or _STEPS_A_DRAW)
     else:
         halves, draws = halves.reshape(2, count * half), count
     if thin:
         autocorrelation, lag, pairs = _along_chains(kept), thin, count * max(kept.shape[1] - thin, 0) / thin
-    elif count > _STRAY**2:
+    elif count >= MANY_CHAINS:
         autocorrelation, lag, pairs = _across_chains(plain), steps - 1, count
     else:
         autocorrelation, lag, pairs = _along_chains(kept), 0, 0

@@ -1,6 +1,6 @@
 """Drawing a run's imputations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -17,7 +17,7 @@ from clustermi_framework._methods.stages import Imputer
 from clustermi_framework._pipeline.convergence import call_for_longer_chains
 from clustermi_framework._pipeline.dispatch import Dispatcher
 from clustermi_framework._pipeline.imputer_view import View, require_intervals_kept, view_of
-from clustermi_framework._pipeline.lengthening import doubled, most_doublings, note_lengthening
+from clustermi_framework._pipeline.lengthening import note_retry, stronger
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._pipeline.streams import Stream
 
@@ -29,7 +29,7 @@ _AFTER_THE_BATCHES = 1_000_000
 class Imputations:
     """The imputed cells of each completed table, in row order. They are NaN where nothing was imputed.
 
-    `imputer` drew them. It is the spec's, with longer chains if they were needed.
+    `imputer` drew them. It is the spec's, with longer or more chains if they were needed.
     """
 
     cells: Sequence[Floats]
@@ -47,25 +47,27 @@ def imputations_for(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Impu
 
 
 def impute(dispatcher: Dispatcher, ks: Sequence[int]) -> dict[int, Imputations]:
-    """Draw m imputations for each k; and again from longer chains, as far as the spec allows and the traces ask."""
+    """Draw m imputations for each k; and again from longer or more chains, if the traces ask and the spec allows."""
     spec, view = dispatcher.spec, view_of(dispatcher.table, dispatcher.spec)
-    imputer = spec.imputer
-    require_intervals_kept(view.table, imputer)
-    drawn = _drawn(dispatcher, view, imputer, ks)
-    for _ in range(most_doublings(view.table, spec.imputation.doublings)):
-        wanting = (each.traces for each in drawn.values() if call_for_longer_chains(each.traces))
-        traces = next(wanting, ())
-        if not traces or (longer := doubled(imputer, view.shown, traces)) is None:
-            break
-        imputer = longer
+    require_intervals_kept(view.table, spec.imputer)
+    imputer, drawn = spec.imputer, _drawn(dispatcher, view, spec.imputer, ks)
+    if not spec.imputation.retries or not _wanting(drawn):
+        return drawn
+    for imputer in stronger(spec.imputer, view.shown, drawn[ks[0]].traces, spec.m, spec.imputation.retries):
         drawn = _drawn(dispatcher, view, imputer, ks)
+        if not _wanting(drawn):
+            break
     if imputer is not spec.imputer:
-        note_lengthening(imputer, drawn[ks[0]].traces)
+        note_retry(spec.imputer, imputer)
     return drawn
 
 
+def _wanting(drawn: Mapping[int, Imputations]) -> bool:
+    return any(call_for_longer_chains(each.traces) for each in drawn.values())
+
+
 def with_further_set(dispatcher: Dispatcher, k: int, drawn: Imputations) -> Imputations:
-    """The imputations and m more, from new chains that are as long as the first."""
+    """The imputations and m more, from new chains like the first."""
     spec, view = dispatcher.spec, view_of(dispatcher.table, dispatcher.spec)
     more = _drawn(dispatcher, view, drawn.imputer or spec.imputer, [k], further=len(drawn.cells) // spec.m)[k]
     return replace(drawn, cells=[*drawn.cells, *more.cells], traces=[*drawn.traces, *more.traces])

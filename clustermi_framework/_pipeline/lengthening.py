@@ -1,6 +1,7 @@
-"""Making an imputer's chains longer, by the options that its own traces name. A plugin's need nothing more."""
+"""Longer or more chains for an imputer, by the options that its own traces name. A plugin's need nothing more."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
 
 from pydantic import ValidationError
 
@@ -9,35 +10,54 @@ from clustermi_framework._base.table import Table
 from clustermi_framework._execution.units import errors_naming
 from clustermi_framework._methods.method import options_of
 from clustermi_framework._methods.stages import Imputer
+from clustermi_framework._pipeline.convergence import MANY_CHAINS
 
 # Above so many cells the imputation is a good part of a run's time, so it is drawn again only once.
 _LARGE = 50_000
 
 
-def most_doublings(table: Table, asked: int) -> int:
-    return min(asked, 1) if table.values.size > _LARGE else asked
-
-
-def doubled(imputer: Imputer, table: Table, traces: Sequence[Trace]) -> Imputer | None:
-    """The imputer with chains twice as long, or None if it has no option for that, or none that can be raised."""
+def stronger(imputer: Imputer, table: Table, traces: Sequence[Trace], m: int, retries: int) -> Iterator[Imputer]:
+    """The imputers to try in turn. There are none if it has no option for the length of its chains."""
     with recording(), errors_naming(imputer):
         options = options_of(imputer.adapted(table))
-    lengths = {name: max(2 * options[name], 1) for name in _lengths(traces) if type(options.get(name)) is int}
+    lengths = {name: options[name] for name in _lengths(traces) if type(options.get(name)) is int}
     if not lengths:
-        return None
-    try:
-        return type(imputer)(**options_of(imputer) | lengths)
-    except ValidationError:
-        return None
+        return
+    may_add_chains = type(options.get("chains")) is int and options["chains"] < m and m >= MANY_CHAINS
+    changes = _changes(lengths, m if may_add_chains else None)
+    for change in islice(changes, min(retries, 1) if table.values.size > _LARGE else retries):
+        try:
+            yield type(imputer)(**options_of(imputer) | change)
+        except ValidationError:  # an option has reached its own limit
+            return
 
 
-def note_lengthening(imputer: Imputer, traces: Sequence[Trace]) -> None:
-    options = options_of(imputer)
-    lengths = " and ".join(f"{name} {options[name]}" for name in _lengths(traces) if name in options)
-    record_note(
-        f"The first chains of {imputer.name!r} had not clearly converged, so the imputations were drawn again with "
-        f"{lengths}. imputation.doublings bounds that."
+def note_retry(first: Imputer, last: Imputer) -> None:
+    before = options_of(first)
+    changes = ", ".join(
+        f"{name} {value}" for name, value in options_of(last).items() if type(value) is int and value != before[name]
     )
+    record_note(
+        f"The first chains of {first.name!r} had not clearly converged, so the imputations were drawn again with "
+        f"{changes}. imputation.retries bounds that."
+    )
+
+
+def _changes(lengths: dict[str, int], chains: int | None) -> Iterator[dict[str, int]]:
+    """Twice the length; then one chain for each imputation, if the imputer can; then ever longer chains.
+
+    Chains that twice the length does not mend are mostly held in different modes, which only more of them average over.
+    """
+
+    def doubled(times: int) -> dict[str, int]:
+        return {name: max(length, 1) * 2**times for name, length in lengths.items()}
+
+    yield doubled(1)
+    if chains is None:
+        yield from map(doubled, count(2))
+    else:
+        yield {"chains": chains}
+        yield from (doubled(times) | {"chains": chains} for times in count(1))
 
 
 def _lengths(traces: Sequence[Trace]) -> list[str]:

@@ -12,7 +12,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "m": 20,
         "stopping": {"error": 0.01, "most_m": 60},
         "imputer": {"name": "jm-dp"},
-        "imputation": {"non_negative": True, "hide_wild_cells": True, "doublings": 2},
+        "imputation": {"non_negative": True, "hide_wild_cells": True, "retries": 2},
         "prepare": {"name": "auto"},
         "clusterer": {"name": "latent-class"},
         "checks": {"groups": True},

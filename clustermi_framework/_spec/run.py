@@ -120,8 +120,8 @@ class Imputation(Section):
     """Give a numeric column the lower bound 0 if it has none, and no observed value is negative."""
     hide_wild_cells: bool = False
     """Keep from the imputer a lone cell that lies far from the rest of its column. The table keeps it."""
-    doublings: int = Field(default=0, ge=0, le=10)
-    """How often chains that have not converged may be run again at twice the length."""
+    retries: int = Field(default=0, ge=0, le=10)
+    """How often the imputations may be drawn again, from longer or more chains, if these have not converged."""
 
 
 class RunSpec(Section):

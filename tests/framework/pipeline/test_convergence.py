@@ -54,8 +54,19 @@ def test_sound_chains_seldom_draw_a_warning(chains, steps, burn_in, thin):
         (autoregressive(0.99, 30, 10), 5, 0, ("its end", "imputer.length")),
         (autoregressive(0.8, 2, 4_000), 50, 1, ("to the next", "imputer.thin")),
         (autoregressive(0, 5, 1), 0, 0, ("too short", "imputer.length")),
+        (autoregressive(0, 20, 150) + np.linspace(0, 8, 150), 125, 25, ("R-hat", "imputer.length")),
+        (autoregressive(0.9999, 20, 150), 125, 25, ("its end", "imputer.length")),
     ],
-    ids=["apart", "drifting", "short and drifting", "short and stuck", "too little thinning", "one step"],
+    ids=[
+        "apart",
+        "drifting",
+        "short and drifting",
+        "short and stuck",
+        "too little thinning",
+        "one step",
+        "one imputation each and drifting",
+        "one imputation each and stuck",
+    ],
 )
 def test_a_faulty_chain_draws_a_warning_that_names_the_option(chains, burn_in, thin, words):
     (warning,) = warnings_of(chains * 1e160, burn_in, thin)

@@ -112,15 +112,41 @@ class Drifting(Imputer):
 
 
 @pytest.mark.parametrize(
-    ("needs", "doublings", "steps", "warned"), [(5, 2, 40, False), (70, 3, 160, False), (70, 1, 80, True)]
+    ("needs", "retries", "steps", "warned"), [(5, 2, 40, False), (70, 3, 160, False), (70, 1, 80, True)]
 )
-def test_a_plugins_chains_are_lengthened_as_far_as_needed_and_allowed(needs, doublings, steps, warned):
+def test_a_plugins_chains_are_lengthened_as_far_as_needed_and_allowed(needs, retries, steps, warned):
     table = numeric_table(with_holes(related(20), 0.2))
-    drawn, records = imputed(table, Drifting(needs=needs), doublings=doublings)
-    more = with_further_set(dispatcher_of(table, Drifting(needs=needs), doublings=doublings), 2, drawn)
+    drawn, records = imputed(table, Drifting(needs=needs), retries=retries)
+    more = with_further_set(dispatcher_of(table, Drifting(needs=needs), retries=retries), 2, drawn)
     assert [len(trace.values) for trace in more.traces] == [steps] * 20
     assert bool(records.warnings) == warned
     assert [f"steps {steps}" in note for note in records.notes] == [True] * (steps > 40)
+
+
+class TwoModes(Imputer):
+    """Its chains never leave their modes. It alternates them, so that no two chains agree by chance."""
+
+    name = "two-modes"
+    depends_on_k = False
+    burn_in: int = 60
+    thin: int = 4
+    chains: int = 2
+
+    def impute(self, table, m, k, rng):
+        for chain in range(self.chains):
+            values = rng.normal(size=self.burn_in + m // self.chains * self.thin)
+            values[3:] += 5 * (chain % 2)
+            record_trace("x", values, burn_in=self.burn_in, thin=self.thin, option="burn_in")
+        return (np.where(table.missing, rng.normal(size=table.values.shape), table.values) for _ in range(m))
+
+
+def test_chains_in_different_modes_are_added_to_where_longer_ones_do_not_help():
+    table = numeric_table(with_holes(related(20), 0.2))
+    assert imputed(table, TwoModes(), m=20, retries=1)[1].warnings
+    drawn, records = imputed(table, TwoModes(), m=20, retries=2)
+    assert drawn.imputer == TwoModes(chains=20)
+    assert not records.warnings
+    assert "with chains 20." in records.notes[0]
 
 
 def test_the_joint_sampler_is_lengthened_before_it_warns():
@@ -128,7 +154,7 @@ def test_the_joint_sampler_is_lengthened_before_it_warns():
     values[values[:, 1] > -0.5, 0] = np.nan
     table, short = numeric_table(values), {"name": "jm-dp", "burn_in": 0, "thin": 1, "components": 1}
     assert imputed(table, short, m=60)[1].warnings
-    drawn, records = imputed(table, short, m=60, doublings=7)
+    drawn, records = imputed(table, short, m=60, retries=7)
     assert drawn.imputer.thin > 1
     assert not records.warnings
     assert np.array_equal(drawn.cells, imputed(table, drawn.imputer, m=60)[0].cells)
