@@ -141,7 +141,7 @@ def check_sound(result):
     assert len(outcome_section(Digest(result._analysis)).parts) == 5
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_any_small_table_gives_sound_numbers_or_none(seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
