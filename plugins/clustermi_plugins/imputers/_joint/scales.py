@@ -34,7 +34,8 @@ class Smooth:
         moments: tuple[float, float] | None = None,
     ) -> None:
         self.axis, raw = axis, axis.forward(observed)
-        self._centre, self._spread = moments or (raw.mean(), raw.std(ddof=1))
+        self._centre: float = moments[0] if moments else raw.mean()
+        self._spread: float = moments[1] if moments else raw.std(ddof=1)
         self.noise = max(float(np.median(np.diff(self._points(values)))) ** 2 / 12, _LEAST_NOISE)
         self._keep_to(*_range_of_draws(values, bounds))
 
