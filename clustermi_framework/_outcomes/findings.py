@@ -100,7 +100,8 @@ def _comparisons(
         )
         correction = placement.without_weights()
         contrasts = estimates.contrasts(outcome, assigned, placement.weightings(correction), drawn)
-    found = {"correction": correction, "contrasts": contrasts, "test": overall_test(outcome, assigned, drawn)}
+    test = overall_test(outcome, assigned, drawn)
+    found: dict[str, Any] = {"correction": correction, "contrasts": contrasts, "test": test}
     if len(drawn) > 1:
         found["covariate_imputations"] = len(drawn)
         found["rows_with_imputed_covariates"] = int(np.any([each.holes for each in covariates], axis=0).sum())
