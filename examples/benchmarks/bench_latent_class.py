@@ -1,7 +1,7 @@
 """latent-class beside mclust and StepMix, for the same model, starts and tolerance, with each side's log-likelihood.
 
-mclust starts once, from a hierarchy, and stops at a relative change of 1e-5; `me` is its EM alone, from the true
-labels. StepMix makes 10 starts, and stops at a change of 1e-5 for each row.
+mclust starts once, from a hierarchy, and stops at a relative change of 1e-5; `me` is its EM alone, and then both
+sides start from the same labels. StepMix makes 10 starts, and stops at a change of 1e-5 for each row.
 """
 
 from measure import r_seconds, seconds, show  # isort: skip
@@ -9,11 +9,15 @@ from measure import r_seconds, seconds, show  # isort: skip
 import importlib.util
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from clustermi_framework import Column, Fit, Table
 from clustermi_plugins import LatentClass
+from clustermi_plugins.clusterers._mixtures.families import Family
+from clustermi_plugins.clusterers._mixtures.fitting import Fitter
+from clustermi_plugins.clusterers._mixtures.search import Search
 
 K, STARTS, TOLERANCE = 4, 10, 1e-5
 MCLUST = {"tied-diagonal": "EEI", "diagonal": "VVI", "tied": "EEE", "full": "VVV"}
@@ -37,15 +41,22 @@ def plain(table: Table, covariance: str, starts: int, tolerance: float) -> Calla
     return lambda: model.fit(table, K, np.random.default_rng(0))
 
 
+def em_alone(table: Table, start: np.ndarray, covariance: str, tolerance: float) -> Fit:
+    fitter = Fitter(table, Search(K, 1, tolerance, select=False), floored=False)
+    return fitter.from_labels(start, Family(covariance, shrinkage=0), np.random.default_rng(0))
+
+
 def beside_mclust(n: int) -> None:
     table, labels = planted(n, 10, 0)
+    start = np.where(np.arange(n) % 3 == 0, labels, np.random.default_rng(1).integers(K, size=n))
     for covariance, name in MCLUST.items():
         for_each_row = TOLERANCE * abs(plain(table, covariance, 1, TOLERANCE)().log_likelihood) / n
         ours = seconds(plain(table, covariance, 1, for_each_row))
         job = f"latent-class ({covariance}), {n:,} rows"
         show(job, ours, "Mclust", r_seconds(["mclust"], f"Mclust(x, {K}, '{name}', verbose = FALSE)", table.values))
+        ours = seconds(partial(em_alone, table, start, covariance, for_each_row), 10)
         alone = f"for (i in 1:10) me(x[, -1], '{name}', unmap(x[, 1]))"
-        theirs = r_seconds(["mclust"], alone, np.column_stack([labels, table.values]))
+        theirs = r_seconds(["mclust"], alone, np.column_stack([start, table.values]))
         show(job, ours, "me", theirs and theirs / 10)
 
 
@@ -74,7 +85,7 @@ def main() -> None:
     for n in (10_000, 100_000):
         table, _ = planted(n, 20, 0)
         model = LatentClass(covariance="full", tails=12)
-        spent = seconds(lambda table=table, model=model: model.fit(table, K, np.random.default_rng(0)), 1)
+        spent = seconds(partial(model.fit, table, K, np.random.default_rng(0)), 1)
         print(f"latent-class (full, heavy tails, 16 starts), k = {K}, {n:,} rows by 20 columns: {spent:.2f} s a fit")
 
 

@@ -107,17 +107,18 @@ def _centre_and_scale(values: Floats) -> tuple[Floats, Floats]:
 
 def _runs(ordered: Floats) -> tuple[Floats, Integers]:
     """The distinct values of a sorted column, and how often each occurs."""
-    ends = np.append(np.flatnonzero(ordered[1:] != ordered[:-1]), len(ordered) - 1)
-    return ordered[ends], np.diff(ends, prepend=-1)
+    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    return ordered[edges[:-1]], edges[1:] - edges[:-1]
 
 
 def _binned(distinct: Floats, counts: Integers) -> Binned | None:
     """The bins of a column that no bell can fit, as it has a spike or only two values."""
     top = int(counts.argmax())
+    if counts[top] < _SPIKE_SHARE * counts.sum():
+        return None
     others = np.delete(counts, top)
     neighbours = others[max(top - 1, 0) : top + 1]
-    is_spike = counts[top] >= max(_SPIKE_SHARE * counts.sum(), _SPIKE_RATIO * (neighbours.max() + 1))
-    if not is_spike and len(distinct) > 2:
+    if counts[top] < _SPIKE_RATIO * (neighbours.max() + 1) and len(distinct) > 2:
         return None
     cuts = np.searchsorted(np.cumsum(others), np.arange(1, _BINS) * others.sum() / _BINS)
     inner = np.unique(cuts[cuts < len(others) - 1])

@@ -66,7 +66,7 @@ class Run:
         shares = Shares.blank(cells, k)
         np.multiply(probabilities, cells.weights, out=shares.held)
         shares.pulls[:k] = shares.held
-        shares.pulls[k] = cells.weights
+        shares.pulls[k] = shares.held.sum(axis=0)
         return cls(cells, settings, Classes.blank(cells, k, settings), shares)
 
     @classmethod

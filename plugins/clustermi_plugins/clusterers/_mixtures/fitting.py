@@ -32,7 +32,7 @@ class Fitter:
     def fit(self, counts: Integers, family: Family, rng: Generator) -> Fit:
         cells = self.cells(counts)
         trial = self.search.subsample(cells, rng)
-        run = self.search.best(trial, family, self.search.partitions(trial, rng))
+        run = self.search.freed(self.search.best(trial, family, self.search.partitions(trial, rng)), rng)
         one = OneClass(trial, family)
         model = with_selection(run, family, self.search, one, rng)
         return self._published(model if trial is cells else self._on_all_rows(cells, model, family, one), family)

@@ -1,4 +1,4 @@
-"""Which columns differ between given classes, by BIC."""
+"""Which columns differ between given classes."""
 
 import math
 
@@ -25,7 +25,7 @@ def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
     gaps = (means[:, :p] - centre).T * np.sqrt(sizes / n)
     variances = np.einsum("ij,ij->i", rows, rows) + cells.grain + _TINY
     gains = np.concatenate([_gain(variances, variances - (gaps**2).sum(axis=1), n), _of_levels(cells, means, sizes)])
-    costs = np.concatenate([np.ones(p), np.diff(cells.bounds)]) * (len(sizes) - 1) * math.log(n) / 2
+    costs = np.concatenate([np.ones(p), np.diff(cells.bounds)]) * _price(len(sizes), n)
     kept = _paying(gains - costs)
     given, others = np.flatnonzero(kept[:p]), np.flatnonzero(~kept[:p])
     if correlated and len(others) and 0 < len(given) <= n / 3:
@@ -36,6 +36,11 @@ def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
         gains[others] = _gain(overall[others], within[others], n)
         kept |= _paying(gains - costs)
     return kept
+
+
+def _price(k: int, n: float) -> float:
+    """BIC's for two classes that differ from the rest, and AIC's for more: a column may mark one class among many."""
+    return min(k - 1, 2) * math.log(n) / 2 + max(k - 3, 0)
 
 
 def _gain(overall: Floats, within: Floats, n: float) -> Floats:

@@ -14,6 +14,8 @@ from clustermi_plugins.clusterers._mixtures.families import Family
 from clustermi_plugins.clusterers._mixtures.starts import partitions
 
 _SHORT, _LONG = 6, 1_000  # steps of EM
+_ROUNDS, _HALVES = 3, 8  # of freeing a run
+_LEAD = 0.1  # in log-likelihood, that tells another optimum from the same one
 _ENOUGH_ROWS = 2_000  # to tell good starts and families from bad ones
 # A class is a stray few if it has less than this share of the rows, counted within these limits.
 _LEAST_SHARE, _LEAST_ROWS = 0.01, (2.5, 20.0)
@@ -33,17 +35,33 @@ class Search(NamedTuple):
         return list(islice(partitions(cells, self.k, rng), self.starts))
 
     def best(self, cells: Cells, family: Family, starts: Sequence[Integers]) -> Run:
-        """Short runs from all starts, of which the better half goes on each time."""
-        settings, size = family.settings(cells), cells.weights.sum()
-        slack, least = self.tolerance * size, np.clip(_LEAST_SHARE * size, *_LEAST_ROWS)
-        classes = np.arange(self.k)[:, None]
+        """The best run from these labellings."""
+        settings, classes = family.settings(cells), np.arange(self.k)[:, None]
         runs = [Run.from_probabilities(cells, settings, labels == classes) for labels in starts]
+        return self.finished(self._race(runs))
+
+    def freed(self, run: Run, rng: Generator) -> Run:
+        """The run, or a better one from the classes that random halves of its rows give.
+
+        With whole covariances EM tends to leave a row where it began, as the row has a part in its class's estimates.
+        """
+        for _ in range(_ROUNDS if run.settings.correlated and min(self.k, self.starts) > 1 else 0):
+            probabilities = run.probabilities
+            halves = rng.random((_HALVES, probabilities.shape[1])) < 0.5
+            rivals = [Run.from_probabilities(run.cells, run.settings, probabilities * (half + 1e-6)) for half in halves]
+            rival = self.finished(self._race(rivals))
+            if _rank(rival) >= _rank(run, lead=_LEAD):
+                break
+            run = rival
+        return run
+
+    def _race(self, runs: list[Run]) -> Run:
+        """Short runs, of which the better half goes on each time."""
+        slack = self.tolerance * runs[0].cells.weights.sum()
         while len(runs) > 1:
-            for run in runs:
-                run.climb(_SHORT, slack)
-            runs.sort(key=lambda run: (run.shares.sizes.min() < least, -run.likelihood))
+            runs = sorted((run.climb(_SHORT, slack) for run in runs), key=_rank)
             runs = _distinct(runs, slack)[: len(runs) // 2]
-        return self.finished(runs[0])
+        return runs[0]
 
     def onward(self, cells: Cells, family: Family, probabilities: Floats) -> Run:
         """A whole run from the probabilities that another model gives to the same rows."""
@@ -60,6 +78,15 @@ class Search(NamedTuple):
             return cells
         rows = np.sort(rng.permutation(n)[:enough])
         return cells._replace(columns=np.ascontiguousarray(cells.columns[:, rows]), weights=cells.weights[rows])
+
+
+def _rank(run: Run, lead: float = 0.0) -> tuple[bool, float]:
+    """Lower is better. A run with a class of a stray few comes after all others."""
+    sizes, settings = run.shares.sizes.tolist(), run.settings
+    least = min(max(_LEAST_SHARE * sum(sizes), _LEAST_ROWS[0]), _LEAST_ROWS[1])
+    if settings.correlated and not settings.shared and settings.to_pooled == 0:
+        least = max(least, len(run.cells.grain) + 1.5)  # or its covariance would be singular
+    return min(sizes) < least, -run.likelihood - lead
 
 
 def _distinct(runs: Sequence[Run], slack: float) -> list[Run]:
