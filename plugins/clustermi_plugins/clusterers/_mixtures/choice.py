@@ -94,10 +94,10 @@ def _candidates(trial: _Trial, like: Family, wishes: Wishes) -> list[Family]:
     names = [wishes.covariance] if wishes.covariance else covariances_for(int(trial.one.size), p, trial.search.k)
     families = [like._replace(covariance=name) for name in names if name != "factor"]
     if "factor" in names:
-        last = -math.inf
+        last, most = -math.inf, max(most_factors(p), 1)
         for q in [wishes.factors] if wishes.factors else FACTORS:
-            families.append(like._replace(covariance="factor", factors=q))
-            if q >= most_factors(p) or (score := trial.score(families[-1])) < last:
+            families.append(like._replace(covariance="factor", factors=min(q, most)))
+            if q >= most or (score := trial.score(families[-1])) < last:
                 break
             last = score
     return families

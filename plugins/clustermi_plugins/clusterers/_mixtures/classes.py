@@ -48,17 +48,24 @@ class Classes(NamedTuple):
     scales: Floats  # inverse standard deviations, if the columns are uncorrelated
     matrices: Floats  # inverse Cholesky factors, if they are correlated
     axes: Floats  # for each common factor, the direction along which scaled rows are shrunk
-    shrinks: Floats
+    shrinks: Floats  # by how much
     probes: Floats  # the axes as weights of the unscaled columns
 
     @classmethod
     def blank(cls, cells: Cells, k: int, settings: Settings) -> "Classes":
         """Room for k classes, and for the pooled covariance after them."""
-        p = len(cells.grain)
+        p, q = len(cells.grain), settings.factors
         spreads = 1 if settings.shared else k + 1
-        matrices, q = (spreads * settings.correlated, p, rounded_up(p, STRIDE)), settings.factors
-        shapes = k, k, (k, len(cells.columns)), (spreads, p), matrices, (q, p), q
-        return cls(*map(np.zeros, shapes), probes=_first_probes(q, p).copy())
+        return cls(
+            offsets=np.zeros(k),
+            blur=np.zeros(k),
+            centres=np.zeros((k, len(cells.columns))),
+            scales=np.zeros((spreads, p)),
+            matrices=np.zeros((spreads if settings.correlated else 0, p, rounded_up(p, STRIDE))),
+            axes=np.zeros((q, p)),
+            shrinks=np.zeros(q),
+            probes=_first_probes(q, p).copy(),
+        )
 
 
 class Shares(NamedTuple):
@@ -73,7 +80,7 @@ class Shares(NamedTuple):
     @classmethod
     def blank(cls, cells: Cells, k: int) -> "Shares":
         n = len(cells.weights)
-        return cls(*map(np.zeros, ((k, n), (k + 1, n), k, k, (len(cells.grain), TILE))))
+        return cls(np.zeros((k, n)), np.zeros((k + 1, n)), np.zeros(k), np.zeros(k), np.zeros((len(cells.grain), TILE)))
 
 
 @cache

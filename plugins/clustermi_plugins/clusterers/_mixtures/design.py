@@ -31,24 +31,27 @@ class Binned:
 class Design:
     """What is learnt from one table about its columns. Constant columns take no part.
 
-    `positions` are those of the Gaussian columns in the table, and then of the categorical ones.
+    `positions` are those of the Gaussian columns in the table, and then of the categorical ones. A Gaussian column's
+    `grain` is the share of its variance that its ties hide: the sum of the cubed shares of its values, as for ranks.
+    Each cell counts as blurred by that much, so a class gains nothing by shrinking onto one value.
     """
 
     def __init__(self, table: Table, *, floored: bool = True) -> None:
         values = _on_their_scales(table)
         ordered = np.sort(values, axis=0)
-        varying = ordered[-1] > ordered[0]
+        varying, tied = ordered[-1] > ordered[0], (ordered[1:] == ordered[:-1]).any(axis=0)
         on_a_line = np.array([column.kind in ("numeric", "ordinal") for column in table.columns])
-        ties = np.full(len(varying), 1 / len(values) ** 2)
+        grain = np.full(len(varying), 1 / len(values) ** 2)
         self.binned: dict[int, Binned] = {}
-        for j in np.flatnonzero(on_a_line & varying & (ordered[1:] == ordered[:-1]).any(axis=0)):
+        for j in np.flatnonzero(on_a_line & varying & tied).tolist():
             distinct, counts = _runs(ordered[:, j])
-            ties[j] = np.sum((counts / len(values)) ** 3)
+            grain[j] = np.sum((counts / len(values)) ** 3)
             if (binned := _binned(distinct, counts)) is not None:
                 self.binned[j], on_a_line[j] = binned, False
-        self.gaussian, self.categorical = np.flatnonzero(varying & on_a_line), np.flatnonzero(varying & ~on_a_line)
-        self.positions = np.concatenate([self.gaussian, self.categorical])
-        self.grain = ties[self.gaussian] * floored
+        self.gaussian: list[int] = np.flatnonzero(varying & on_a_line).tolist()
+        self.categorical: list[int] = np.flatnonzero(varying & ~on_a_line).tolist()
+        self.positions = np.array(self.gaussian + self.categorical, dtype=np.intp)
+        self.grain = grain[self.gaussian] * floored
         self.centre, self.scale = _centre_and_scale(values[:, self.gaussian])
         levels = [self.binned[j].levels if j in self.binned else len(table.columns[j].levels) for j in self.categorical]
         self.widths = np.array(levels, dtype=np.int64) - 1

@@ -22,8 +22,9 @@ def _climb(cells: Cells, classes: Classes, settings: Settings, shares: Shares, s
     """With no steps it only divides the rows among the classes as they are."""
     likelihood = -np.inf
     for _ in range(max(steps, 1)):
-        is_new = classes.offsets[0] == 0
-        for _ in range(0 if steps == 0 else _FIRST_ROUNDS if is_new and settings.factors else 1):
+        is_blank = classes.offsets[0] == 0
+        rounds = _FIRST_ROUNDS if is_blank and settings.factors else 1
+        for _ in range(rounds if steps else 0):
             gather(cells, classes, settings, shares)
             maximise(cells, classes, settings, shares)
         previous, likelihood = likelihood, expect(cells, classes, settings, shares)

@@ -53,7 +53,7 @@ def _eliminate(matrix: Floats, a: int) -> float:
         matrix[b, a] = 0.0
         for j in range(0, matrix.shape[1], STRIDE):
             store(matrix, (b, j), load(matrix, (b, j), STRIDE) - load(matrix, (a, j), STRIDE) * multiple)
-    return pivot  # type: ignore[no-any-return]
+    return pivot
 
 
 @inlined

@@ -15,7 +15,7 @@ from clustermi_framework import Mask
 from clustermi_plugins.clusterers._mixtures.classes import Cells
 from clustermi_plugins.clusterers._mixtures.design import only
 from clustermi_plugins.clusterers._mixtures.em import Evidence, Run
-from clustermi_plugins.clusterers._mixtures.families import DIAGONALS, Family, covariances_for, most_factors
+from clustermi_plugins.clusterers._mixtures.families import DIAGONALS, Family, covariances_for
 from clustermi_plugins.clusterers._mixtures.relevance import relevant
 from clustermi_plugins.clusterers._mixtures.search import Search
 
@@ -56,7 +56,8 @@ class OneClass:
         last = -math.inf
         for q in FACTORS if "factor" in offered else ():
             family = self._like._replace(covariance="factor", factors=q)
-            if q > most_factors(p) or (score := self._fitted(family).score(self.size)) < last:
+            score = self._fitted(family).score(self.size)
+            if score <= last:
                 break
             families, last = [*families, family], score
         return max(families, key=lambda family: self._fitted(family).score(self.size))
