@@ -20,6 +20,7 @@ from clustermi_framework._jobs.whole_run import adapted_to, analyse
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
 from clustermi_framework._pipeline.dispatch import Dispatcher
 from clustermi_framework._pipeline.imputing import impute
+from clustermi_framework._pipeline.predictors import predictors_of
 from clustermi_framework._pipeline.preflight import check_imputer
 from clustermi_framework._prediction import new_rows
 from clustermi_framework._results.analysis import Analysis
@@ -31,6 +32,7 @@ from clustermi_framework._spec.text import dump_yaml
 from clustermi_framework._storage.imputations import IMPUTATIONS, write_long
 from clustermi_framework._storage.manifest import write_json
 from clustermi_framework._storage.outcome_files import outcome_files
+from clustermi_framework._storage.predictors import PREDICTORS, write_predictors
 from clustermi_framework._storage.run_folder import RUN_FILES, header, write_assignment, write_run
 from clustermi_framework._storage.single_file import drafted
 
@@ -73,7 +75,10 @@ def impute_job(
         raise InputError(f"imputer: {spec.imputer.name!r} imputes nothing. Choose another, such as jm-dp.")
     if spec.imputer.depends_on_k and len(ks) > 1:
         raise InputError(f"k: The imputer {spec.imputer.name!r} depends on the number of clusters. Give one, as --k 3.")
-    with workplace(context, (IMPUTATIONS, "result.json", "spec.yaml"), [spec]) as place, recording() as records:
+    with (
+        workplace(context, (IMPUTATIONS, PREDICTORS, "result.json", "spec.yaml"), [spec]) as place,
+        recording() as records,
+    ):
         spec = settled(spec, place.spare_seed)
         if dataset.table.missing.any():
             check_imputer(dataset.table, spec.imputer, spec.m, ks)
@@ -92,6 +97,7 @@ def impute_job(
 
         def write(folder: Path) -> None:
             write_long(dataset, cells, folder / IMPUTATIONS)
+            write_predictors(predictors_of(dataset.table, spec), folder)
             write_json(folder / "result.json", summary)
             (folder / "spec.yaml").write_text(dump_yaml(settings), encoding="utf-8")
 

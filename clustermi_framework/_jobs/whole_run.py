@@ -26,6 +26,7 @@ from clustermi_framework._pipeline.instability import monte_carlo_error
 from clustermi_framework._pipeline.membership import membership, pooled_probabilities
 from clustermi_framework._pipeline.orchestrator import Candidate, Pipeline, Solution
 from clustermi_framework._pipeline.pooling import warn_of_fewer_clusters
+from clustermi_framework._pipeline.predictors import predictors_of
 from clustermi_framework._pipeline.preflight import has_holes
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment, assignment_of, score_against_truth
@@ -77,6 +78,7 @@ def analyse(dataset: Dataset, spec: RunSpec, runner: Runner) -> tuple[Analysis, 
         defensible_k=solution.ranked,
         monte_carlo_error=monte_carlo_error(chosen.within, chosen.between),
         reasons={stage: list(sentences) for stage, sentences in solution.reasons.items() if sentences},
+        predictors=predictors_of(table, spec) if has_holes(table) else {},
         clusterer_options=chosen.partitions.options,
         selected=np.mean([fit["selected"] for fit in chosen.partitions.fits], axis=0),
     )

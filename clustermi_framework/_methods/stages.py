@@ -53,6 +53,10 @@ class Imputer(Method):
         """A copy whose options say what `impute` will choose for this table. It is what a saved spec holds."""
         return self
 
+    def kept_predictors(self, table: Table) -> Mapping[str, Sequence[str]]:
+        """By name, the columns that each incomplete column is imputed from. They are written to predictors.csv."""
+        return {}
+
 
 class Preparer(Method):
     """Reshapes the clustered columns of a completed table before they are encoded.

@@ -56,6 +56,7 @@ class Analysis:
     reasons: Mapping[str, Sequence[str]] = field(default_factory=dict)
     clusterer_options: Mapping[str, Any] = field(default_factory=dict)
     selected: Floats | None = None
+    predictors: Mapping[str, Sequence[str]] = field(default_factory=dict)
     outcomes: Sequence[Mapping[str, Any]] = ()
 
     @property

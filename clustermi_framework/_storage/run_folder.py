@@ -22,6 +22,7 @@ from clustermi_framework._storage.csv_files import write_csv
 from clustermi_framework._storage.manifest import FORMAT_VERSION, REPORT_FILES, damaged, open_result, write_json
 from clustermi_framework._storage.migrations import current_settings, current_summary
 from clustermi_framework._storage.outcome_files import curves_of, stored_outcomes, without_curves, write_outcomes
+from clustermi_framework._storage.predictors import PREDICTORS, write_predictors
 from clustermi_framework._storage.tables import column_entries, stored_table, table_arrays
 
 RUN_FILES = (
@@ -30,6 +31,7 @@ RUN_FILES = (
     "partitions.csv",
     "columns.csv",
     "memberships.csv",
+    PREDICTORS,
     "result.json",
     "spec.yaml",
     "data.json",
@@ -99,6 +101,7 @@ def write_run(analysis: Analysis, folder: Path) -> None:
     by_k = {f"k{k}": labels for k, labels in analysis.labels_by_k.items()}
     write_assignment(assignment, folder)
     write_csv(folder / "columns.csv", analysis.columns)
+    write_predictors(analysis.predictors, folder)
     write_outcomes(analysis.outcomes, folder)
     write_csv(folder / "labels_by_k.csv", with_ids(by_k, dataset.id_name, dataset.ids, len(assignment.labels)))
     write_csv(folder / "partitions.csv", {f"m{i}": labels for i, labels in enumerate(analysis.partitions, 1)})
@@ -110,6 +113,7 @@ def write_run(analysis: Analysis, folder: Path) -> None:
         "id_name": dataset.id_name,
         "ids": dataset.ids,
         "encoding": analysis.encoding,
+        "predictors": dict(analysis.predictors),
         "curves": curves_of(analysis.outcomes),
         "traces": [{key: value for key, value in vars(trace).items() if key != "values"} for trace in analysis.traces],
     }
@@ -170,6 +174,7 @@ def _analysis(found: dict[str, Any], layout: dict[str, Any], arrays: Any, folder
         stability=None if stability is None else np.array(stability, dtype=np.float64),
         ari=found.get("ari"),
         traces=[Trace(values=values, **entry) for entry, values in zip(layout["traces"], traces, strict=True)],
+        predictors=layout.get("predictors", {}),
         selected=arrays.get("selected"),
         outcomes=stored_outcomes(found, layout),
         **{key: found[key] for key in _PLAIN},

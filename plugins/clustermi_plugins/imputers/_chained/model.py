@@ -4,10 +4,11 @@ import difflib
 from abc import abstractmethod
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Protocol
 
 from numpy.random import Generator
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from clustermi_framework import Floats, Imputer, InputError, Table
 from clustermi_plugins.imputers._imputed_means import Traces
@@ -31,8 +32,20 @@ class Chained(Imputer):
 
     sweeps: int = Field(default=10, ge=1, le=100_000, description="Passes through the incomplete columns in one chain.")
     predictors: dict[Name, list[Name]] = Field(
-        default={}, description="For a column, the columns that predict it. One that is not listed uses all the others."
+        default={},
+        description="For a column, the columns that predict it; or the path of a file like a run's predictors.csv. "
+        "A column that is not listed uses all the others.",
     )
+
+    @field_validator("predictors", mode="before", json_schema_input_type=dict[str, list[str | float]] | str)
+    @classmethod
+    def _from_file(cls, given: object, info: ValidationInfo) -> object:
+        """The file is read at once, so that a saved spec holds the lists themselves."""
+        if not isinstance(given, str | Path):
+            return given
+        from clustermi_plugins.imputers._chained.predictor_file import read_predictors
+
+        return read_predictors(((info.context or {}).get("folder") or Path()) / Path(given).expanduser())
 
     @abstractmethod
     def _equations(self, table: Table, k: int) -> Equations: ...
@@ -49,6 +62,13 @@ class Chained(Imputer):
                     )
             if target in names:
                 raise InputError(f"imputer.predictors has {target!r} predict itself. Remove it from its own list.")
+
+    def kept_predictors(self, table: Table) -> dict[str, list[str]]:
+        from clustermi_plugins.imputers._chained.design import Design
+
+        design, names = Design(table), [column.name for column in table.columns]
+        kept = zip(design.targets, design.predictors(self.predictors), strict=True)
+        return {names[target]: [names[j] for j in predictors] for target, predictors in kept}
 
     def batches(self, table: Table, m: int) -> list[int]:
         return [min(_CHAINS_IN_BATCH, m - done) for done in range(0, m, _CHAINS_IN_BATCH)]
