@@ -1,7 +1,6 @@
 """What `Result.replicate` and `Result.scorecard` return."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
@@ -61,17 +60,26 @@ class Scorecard:
 
 def replication_from(found: FollowUp) -> Replication:
     summary = found.summary
-    lists = (list(summary[key]) for key in ("replicated", "shifted_columns"))
     return Replication(
-        summary["conclusion"], summary["agreement"], *lists, *_frames(found, "clusters", "profiles", "shifts")
+        conclusion=summary["conclusion"],
+        agreement=summary["agreement"],
+        replicated=list(summary["replicated"]),
+        shifted_columns=list(summary["shifted_columns"]),
+        clusters=pd.DataFrame(list(summary["clusters"])),
+        profiles=pd.DataFrame(list(summary["profiles"])),
+        shifts=pd.DataFrame(list(summary["shifts"])),
+        labels=pd.DataFrame(dict(found.labels)),
     )
 
 
 def scorecard_from(found: FollowUp) -> Scorecard:
     summary = found.summary
-    columns, formulas = list(summary["columns"]), list(summary["formulas"])
-    return Scorecard(summary["conclusion"], columns, summary["accuracy"], formulas, *_frames(found, "rule", "curve"))
-
-
-def _frames(found: FollowUp, *keys: str) -> list[Any]:
-    return [*(pd.DataFrame(list(found.summary[key])) for key in keys), pd.DataFrame(dict(found.labels))]
+    return Scorecard(
+        conclusion=summary["conclusion"],
+        columns=list(summary["columns"]),
+        accuracy=summary["accuracy"],
+        formulas=list(summary["formulas"]),
+        rule=pd.DataFrame(list(summary["rule"])),
+        curve=pd.DataFrame(list(summary["curve"])),
+        labels=pd.DataFrame(dict(found.labels)),
+    )

@@ -99,7 +99,9 @@ def _pooled_labels(
     rows = some_rows(table, _MOST_ROWS, random_stream(spec.seed, Stream.SENSITIVITY))
     if len(rows) < len(table.values):
         record_note(f"The table is large, so the sensitivity check used {len(rows):,} rows drawn at random.")
-    kept = np.repeat(np.isin(np.arange(len(table.values)), rows), table.missing.sum(axis=1))
+    # An imputation lists its cells row by row.
+    is_used = np.isin(np.arange(len(table.values)), rows)
+    kept = np.repeat(is_used, table.missing.sum(axis=1))
     drawn = chosen.imputations.cells
     cells = [drawn[i][kept] for i in spread_over(len(drawn), _TABLES)]
     dispatcher, fitted = Dispatcher(rows_of(table, rows), spec, runner), chosen.partitions
@@ -133,7 +135,9 @@ def _finding(steps: list[dict[str, Any]], in_full: list[str], rows: int) -> dict
     changing = [at for at, step in enumerate(steps) if step["agreement"] < CHANGED]
     changing.sort(key=lambda at: (steps[at]["shift"], steps[at]["agreement"]))
     least: dict[str, float | None] = dict.fromkeys(step["column"] for step in steps)
-    least |= {steps[at]["column"]: steps[at]["shift"] for at in reversed(changing)}
+    for at in changing:
+        name = steps[at]["column"]
+        least[name] = least[name] or steps[at]["shift"]
     fragile = [name for name, size in least.items() if size is not None and size <= PLAUSIBLE]
     if changing:
         step = steps[changing[0]]

@@ -48,20 +48,17 @@ def shifted(table: Table, filled: Table, direction: Direction, size: float, unif
         values[rows, j] = _moved_codes(cells, direction.sign * size, uniforms[rows], values[:, j])
     else:
         has_level = (values[:, j] == direction.level).astype(np.float64)
-        values[rows, j] = np.where(
-            _moved_codes(has_level[rows], size, uniforms[rows], has_level), direction.level, cells
-        )
+        gains_level = _moved_codes(has_level[rows], size, uniforms[rows], has_level)
+        values[rows, j] = np.where(gains_level, direction.level, cells)
     return with_values(filled, values)
 
 
 def in_words(table: Table, direction: Direction, size: float | None = None) -> str:
     """'up', or with a size 'up by 1 standard deviation (12.5)'."""
     column = table.columns[direction.column]
-    way = (
-        ("up" if direction.sign > 0 else "down")
-        if direction.level is None
-        else f"toward {column.levels[direction.level]!r}"
-    )
+    way = "up" if direction.sign > 0 else "down"
+    if direction.level is not None:
+        way = f"toward {column.levels[direction.level]!r}"
     if size is None:
         return way
     text = f"{way} by {size:g} standard deviation{'s' * (size > 1)}"

@@ -13,7 +13,7 @@ from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._checks.subtables import with_limits_as_ties
 
 # A column has shifted if its means differ by this many standard deviations, and by so many standard errors.
-_SHIFTED, _STRAY = 0.25, 3.0
+SHIFTED, STRAY = 0.25, 3.0
 
 
 class Line(NamedTuple):
@@ -48,7 +48,9 @@ def shifts(lines: list[Line], first_labels: Integers, second_labels: Integers, k
     for line in lines:
         a, b = (values[~np.isnan(values)] for values in (line.first, line.second))
         difference = float((b.mean() - a.mean()) / line.deviation)
-        error = np.sqrt(1 / len(a) + (b / line.deviation).var() / len(b))
+        # A few cells can be alike by chance, so the second cohort's variance counts as no less than the first's.
+        variance = max(1.0, (b / line.deviation).var())
+        error = np.sqrt(1 / len(a) + variance / len(b))
         residuals = line.second - means_by_cluster(line.first, first_labels, k)[second_labels]
         residuals = residuals[~np.isnan(residuals)]
         found.append(
@@ -59,7 +61,7 @@ def shifts(lines: list[Line], first_labels: Integers, second_labels: Integers, k
                 "second": float(b.mean()),
                 "difference": difference,
                 "within_clusters": float(residuals.mean() / line.deviation) if len(residuals) else None,
-                "shifted": bool(abs(difference) > max(_SHIFTED, _STRAY * error)),
+                "shifted": bool(abs(difference) > max(SHIFTED, STRAY * error)),
             }
         )
     return found

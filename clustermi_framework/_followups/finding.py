@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 NOTHING_TO_COMPARE = "The run has one cluster, so there is nothing to compare."
+_SEGMENTS = "The run itself found no evidence of groups, so its clusters are segments, not kinds."
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,3 +14,7 @@ class FollowUp:
 
     summary: Mapping[str, Any]
     labels: Mapping[str, Any] = field(default_factory=dict)
+
+
+def cautions(summary: Mapping[str, Any]) -> list[str]:
+    return [_SEGMENTS] if summary["run"]["verdict"] == "none" else []

@@ -1,5 +1,6 @@
 """A rule of points: each column adds to each cluster's score, and the highest score wins."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -125,15 +126,25 @@ def formula(lines: Sequence[Mapping[str, Any]], cluster: int) -> str:
     """One cluster's score as a spreadsheet would work it out, with the columns' names in square brackets."""
     parts = []
     for line in lines:
-        points, cell = line[f"points_{cluster}"], f"[{line['column']}]"
-        level = str(line["level"])
-        shown = level if level.lstrip("-").replace(".", "", 1).isdigit() else '"' + level.replace('"', '""') + '"'
-        factor = {
-            CONSTANT: "",
-            VALUE: f"*{cell}",
-            LOGARITHM: f"*LN(MAX({cell},{line['floor']}))",
-            LEVEL: f"*({cell}={shown})",
-        }
-        if points:
-            parts.append(f"{'-' if points < 0 else '+'} {abs(points):.15g}{factor[line['term']]}")
-    return " ".join(parts).removeprefix("+ ") or "0"
+        if points := line[f"points_{cluster}"]:
+            parts.append(f"{'-' if points < 0 else '+'} {abs(points):.15g}{_factor(line)}")
+    text = " ".join(parts) or "0"
+    return re.sub(r"^- ", "-", text.removeprefix("+ "))
+
+
+def _factor(line: Mapping[str, Any]) -> str:
+    cell = f"[{line['column']}]"
+    if line["term"] == VALUE:
+        return f"*{cell}"
+    if line["term"] == LOGARITHM:
+        return f"*LN(MAX({cell},{line['floor']:g}))"
+    if line["term"] == LEVEL:
+        return f"*({cell}={_literal(line['level'])})"
+    return ""
+
+
+def _literal(level: str) -> str:
+    """A spreadsheet reads a level such as 2 as a number, which never equals the text "2"."""
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", level):
+        return level
+    return '"' + level.replace('"', '""') + '"'

@@ -66,11 +66,14 @@ def compared(
 
 
 def counterparts_of(assigned: Integers, fresh: Integers) -> Integers:
-    """For each fresh cluster, the run's cluster that most of its rows are assigned to.
+    """For each fresh cluster, the run's cluster that it overlaps most, by the Jaccard index.
 
     Several may share one: where a group is absent, the same k must cut another in two, and that one has not failed.
+    Counting rows instead would let a large cluster take a fresh one that holds the whole of a small cluster.
     """
-    counterparts: Integers = contingency(fresh, assigned).argmax(axis=1)
+    both = contingency(fresh, assigned)
+    either = both.sum(axis=1, keepdims=True) + both.sum(axis=0) - both
+    counterparts: Integers = (both / np.maximum(either, 1)).argmax(axis=1)
     return counterparts
 
 
@@ -106,35 +109,40 @@ def _status(entry: dict[str, Any], evidence: str | None) -> str:
 
 
 def _conclusion(clusters: list[dict[str, Any]], agreement: float, evidence: str | None) -> str:
-    told = []
-    for status in (REPLICATES, SEGMENT, DIFFERENT, ABSENT):
-        numbers = [entry["cluster"] for entry in clusters if entry["status"] == status]
-        if len(numbers) == len(clusters):
-            told.append("No cluster replicates." if status == DIFFERENT else f"Every cluster {status}.")
-        elif numbers:
-            told.append(
-                f"Cluster {numbers[0]} {status}."
-                if len(numbers) == 1
-                else f"Each of clusters {listing(numbers, 20)} {status}."
-            )
+    statuses = [entry["status"] for entry in clusters]
+    told = [_those_with(status, statuses) for status in (REPLICATES, SEGMENT, DIFFERENT, ABSENT) if status in statuses]
     if evidence == "none":
-        told.insert(0, "The second cohort shows no evidence of groups, so no cluster can be said to replicate.")
-    return " ".join(
-        [
-            *told,
-            f"Clustering it afresh and assigning it by the first run agree with an adjusted Rand index of "
-            f"{agreement:.2f}, where chance gives 0.",
-        ]
+        told.append("The second cohort shows no evidence of groups of its own.")
+    told.append(
+        "Clustering the cohort afresh and assigning it by the first run agree with an adjusted Rand index of "
+        f"{agreement:z.2f}, where 1 is full agreement and chance gives 0."
     )
+    return " ".join(told)
+
+
+def _those_with(status: str, statuses: list[str]) -> str:
+    numbers = [j for j, own in enumerate(statuses) if own == status]
+    if len(numbers) == len(statuses):
+        return "No cluster replicates." if status == DIFFERENT else f"Every cluster {status}."
+    if len(numbers) == 1:
+        return f"Cluster {numbers[0]} {status}."
+    return f"Each of clusters {listing(numbers, 20)} {status}."
 
 
 def _profiles(lines: list[Line], before: Floats, after: Floats) -> list[dict[str, Any]]:
-    def known(value: float) -> float | None:
-        return None if np.isnan(value) else float(value)
-
     return [
-        {"column": line.column, "level": line.level, "cluster": j, "first": known(a), "second": known(b)}
-        | {"difference": known((b - a) / line.deviation)}
+        {
+            "column": line.column,
+            "level": line.level,
+            "cluster": j,
+            "first": _known(first),
+            "second": _known(second),
+            "difference": _known((second - first) / line.deviation),
+        }
         for line, firsts, seconds in zip(lines, before, after, strict=True)
-        for j, (a, b) in enumerate(zip(firsts, seconds, strict=True))
+        for j, (first, second) in enumerate(zip(firsts, seconds, strict=True))
     ]
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)

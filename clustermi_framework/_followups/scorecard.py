@@ -52,18 +52,25 @@ def scorecard_of(analysis: Analysis, wanted: int | None, rng: Generator) -> tupl
         )
     rows = _sample(analysis, table, rng)
     rules = _forward(rows, max(wanted or 0, _CURVE))
+    if not rules:
+        raise InputError("No clustered column varies in its observed cells, so there is nothing to make a rule of.")
     if wanted is not None and wanted > len(rules):
         record_note(f"The run has only {counted(len(rules), 'column')} to choose from, so the scorecard has no more.")
     measured, observed = _cross_validated(rows, len(rules), rng)
     accuracy = measured.mean(axis=1)
     errors = measured.std(axis=1) / np.sqrt(len(rows.labels))
-    # Without a number of columns: the fewest that come within one standard error of the best.
-    count = min(wanted or int(np.argmax(accuracy >= accuracy.max() - errors[accuracy.argmax()])) + 1, len(rules))
-    rule, names = rules[count - 1], [table.columns[j].name for j in rules[-1].columns]
+    count = min(wanted or _fewest_near_the_best(accuracy, errors), len(rules))
+    rule = rules[count - 1]
+    names = [table.columns[j].name for j in rules[-1].columns]
     lines = written_rule(rule, table)
     curve = [
-        {"columns": at + 1, "added": name, "accuracy": float(accuracy[at]), "standard_error": float(errors[at])}
-        | {"accuracy_as_observed": float(observed[at].mean())}
+        {
+            "columns": at + 1,
+            "added": name,
+            "accuracy": float(accuracy[at]),
+            "standard_error": float(errors[at]),
+            "accuracy_as_observed": float(observed[at].mean()),
+        }
         for at, name in enumerate(names)
     ]
     largest = float(np.bincount(rows.labels).max() / len(rows.labels))
@@ -73,13 +80,21 @@ def scorecard_of(analysis: Analysis, wanted: int | None, rng: Generator) -> tupl
         "accuracy_of_largest": largest,
         "accuracy_by_cluster": [_mean(measured[count - 1, rows.labels == j]) for j in range(rows.k)],
         "conclusion": (
-            f"A rule on {listing(names[:count], 20)} gives the run's cluster for {accuracy[count - 1]:.0%} of rows "
-            f"that it was not fitted to. Always guessing the largest cluster gives {largest:.0%}."
+            f"A rule on {listing(map(repr, names[:count]), 20)} gives the run's cluster for "
+            f"{accuracy[count - 1]:.0%} of rows that it was not fitted to. Always guessing the largest cluster gives "
+            f"{largest:.0%}."
         ),
         "rule": lines,
         "formulas": [formula(lines, j) for j in range(rows.k)],
         "curve": curve,
     }, rule.assign(table.values)
+
+
+def _fewest_near_the_best(accuracy: Floats, errors: Floats) -> int:
+    """The least number of columns that comes within one standard error of the best."""
+    best = accuracy.argmax()
+    near = accuracy >= accuracy[best] - errors[best]
+    return int(near.argmax()) + 1
 
 
 def _mean(values: Floats) -> float | None:

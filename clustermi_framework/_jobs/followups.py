@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from clustermi_framework._base.dataset import Dataset
-from clustermi_framework._base.errors import InputError, listing
+from clustermi_framework._base.errors import InputError, counted, listing
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import clustered
 from clustermi_framework._base.validation import validated
 from clustermi_framework._checks.subtables import require_imputing
 from clustermi_framework._checks.verdict import fit_with_verdict
@@ -36,6 +35,7 @@ from clustermi_framework._storage.csv_files import write_csv, write_rows
 from clustermi_framework._storage.manifest import REPORT_FILES, write_json
 from clustermi_framework._storage.run_folder import header
 
+_ROWS_A_CLUSTER = 5
 # For each kind of follow-up, the lists in its result.json that are also written as CSV files.
 _TABLES = {
     "replicate": {"clusters": "clusters.csv", "profiles": "profiles.csv", "shifts": "shifts.csv"},
@@ -57,7 +57,9 @@ def replicate_job(
 ) -> FollowUp:
     """`source`, `reading` and `live` are as for `predict_job`."""
     second, seed = rows_for(analysis, source, reading), _seed(analysis, seed)
-    _require_every_column(second)
+    if len(analysis.assignment.sizes) > 1:
+        _require_enough_rows(second, len(analysis.assignment.sizes))
+        _require_every_column(second)
     with workplace(context, _files("replicate")) as place:
         with recording() as records:
             found, labels = _replicated(analysis, second, live, seed, place.runner)
@@ -108,15 +110,23 @@ def _replicated(
     return found, with_ids(columns, second.id_name, second.ids, len(fresh))
 
 
+def _require_enough_rows(second: Dataset, k: int) -> None:
+    rows = len(second.table.values)
+    if rows < _ROWS_A_CLUSTER * k:
+        raise InputError(
+            f"{second.source} has {counted(rows, 'row')}, too few to look for {k} clusters afresh; that takes at least "
+            f"{_ROWS_A_CLUSTER * k}. `clustermi predict` can assign these rows as they are."
+        )
+
+
 def _require_every_column(second: Dataset) -> None:
     table = second.table
     empty = [j for j in range(len(table.columns)) if table.missing[:, j].all()]
     if empty:
         names = listing((repr(table.columns[j].name) for j in empty), 20)
-        use = "cluster on" if set(empty) & set(clustered(table)) else "impute with"
         raise InputError(
             f"{second.source} has no observed cell in {names}, so it cannot be clustered afresh as the first cohort "
-            f"was. Run the first cohort again with --exclude for those columns, and {use} only what both have. "
+            "was. Run the first cohort again on only the columns that both have, by --exclude or data.columns. "
             "`clustermi predict` can assign these rows as they are."
         )
 

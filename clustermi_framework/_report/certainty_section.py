@@ -47,6 +47,8 @@ def _instability(digest: Digest) -> Part:
             "Instability",
             [text, Hint("Only between was measured. For the rest, run again with", "--instability bootstrap"), table],
         )
+    if len(rows) == 1 and len(analysis.by_k) > 1:
+        text += " Only the chosen k was resampled."
     caption = (
         "Instability by the number of clusters; lower is more stable. The total shrinks by itself as clusters get "
         "smaller, so the corrected curve divides each distance by what unrelated clusterings would give."
@@ -55,17 +57,27 @@ def _instability(digest: Digest) -> Part:
 
 
 def _stability(digest: Digest) -> list[Part]:
-    stability, confidence = digest.analysis.stability, digest.analysis.assignment.confidence
+    stability = digest.analysis.stability
     if stability is None:
         return []
     doubtful = np.bincount(digest.labels[digest.doubtful], minlength=len(digest.sizes)).tolist()
-    means = (np.bincount(digest.labels, confidence) / digest.sizes).tolist()
+    means = (np.bincount(digest.labels, digest.certainty) / digest.sizes).tolist()
+    confidence = (np.bincount(digest.labels, digest.analysis.assignment.confidence) / digest.sizes).tolist()
     records = [
-        {"cluster": j, "rows": size, "jaccard": float(stability[j]), "confidence": means[j], "doubtful": doubtful[j]}
+        {
+            "cluster": j,
+            "rows": size,
+            "jaccard": float(stability[j]),
+            "confidence": confidence[j],
+            "doubtful": doubtful[j],
+        }
         for j, size in enumerate(digest.sizes)
     ]
-    width = 5 if digest.m > 1 else 3
-    header = ["Cluster", "Rows", "Jaccard index", "Mean confidence", "Doubtful rows"][:width]
+    if digest.has_probabilities:
+        records = [record | {"probability": mean} for record, mean in zip(records, means, strict=True)]
+    width = 5 if digest.rates_rows else 3
+    measure = "Mean probability" if digest.has_probabilities else "Mean confidence"
+    header = ["Cluster", "Rows", "Jaccard index", measure, "Doubtful rows"][:width]
     rows: list[list[Cell | str]] = [
         [cluster_cell(j), f"{size:,}", decimal(stability[j], 2), percent(means[j]), f"{doubtful[j]:,}"]
         for j, size in enumerate(digest.sizes)
@@ -103,9 +115,9 @@ def _rows(digest: Digest) -> list[Part]:
     caption = (
         "How often two rows share a cluster. Dark squares on a pale ground are clusters that the imputations agree "
         "on; grey bands are rows that move between them."
-        + f" A sample of {sampled:,} rows is shown."
-        * (sampled < len(digest.labels))
     )
+    if sampled < len(digest.labels):
+        caption += f" A sample of {sampled:,} rows is shown."
     return [
         each_row,
         Part("Consensus matrix", [Picture("consensus", partial(figures.consensus, digest), caption)]),

@@ -1,6 +1,7 @@
 """The number of clusters: the criteria by k, and how the clusters split from one k to the next."""
 
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,19 +24,20 @@ def criteria(digest: Digest, titles: dict[str, str]) -> Figure:
     """A small curve for each criterion in `titles`."""
     found, shown = digest.analysis.criteria, list(titles)[:_MOST_PANELS]
     ks = [entry["k"] for entry in found]
-    lines = -(-len(shown) // _PANELS_A_LINE)
+    lines = ceil(len(shown) / _PANELS_A_LINE)
     figure = c.blank(2.1 * lines + 0.1)
     for at, key in enumerate(shown):
         points = {entry["k"]: entry[key] for entry in found if entry.get(key) is not None}
         low, high = min(points.values()), max(points.values())
         margin = 0.12 * (high - low) or 0.5
-        box = (0.7 + 2.3 * (at % _PANELS_A_LINE), 0.55 + 2.1 * (lines - 1 - at // _PANELS_A_LINE), 1.6, 1.2)
+        line, place = divmod(at, _PANELS_A_LINE)
+        box = (0.7 + 2.3 * place, 0.55 + 2.1 * (lines - 1 - line), 1.6, 1.2)
         axes = c.panel(figure, box, (ks[0] - 0.5, ks[-1] + 0.5), (low - margin, high + margin), ("bottom",))
         c.curve(axes, list(points), list(points.values()), DARK, "o", 3.5)
         if digest.analysis.k in points:
             c.curve(axes, [digest.analysis.k], [points[digest.analysis.k]], ACCENT, "D", 6.5)
         c.title(axes, titles[key])
-        c.x_axis(axes, "k", {k: str(k) for k in ks[:: -(-len(ks) // 8)]})
+        c.x_axis(axes, "k", {k: str(k) for k in ks[:: ceil(len(ks) / 8)]})
         c.y_axis(axes, "", c.round_ticks(low - margin, high + margin, 4))
     return figure
 

@@ -16,9 +16,9 @@ _TITLES = {
     "icl": "ICL",
     "total": "Total instability",
     "corrected": "Corrected instability",
-    "between": "Between instability",
+    "between": "Between",
     "entropy": "Entropy",
-    "smallest": "Smallest class",
+    "smallest": "Smallest",
 }
 _WHOLE_NUMBERS = ("log_likelihood", "parameters", "bic", "icl")
 _ONLY_IN_THE_FILE = ("k", "within", "between_share", "bic_gain", "tables")
@@ -71,7 +71,15 @@ def _table(digest: Digest, titles: dict[str, str]) -> Listing:
     keys = dict.fromkeys(["k", *(key for entry in analysis.criteria for key in entry)])
     records = [{key: entry.get(key) for key in keys} for entry in analysis.criteria]
     tables = analysis.criteria[0].get("tables", digest.m)
-    caption = "Lower is better for instability" + ", BIC and ICL" * ("bic" in titles) + "."
+    caption = f"Lower is better for instability{', BIC and ICL' if 'bic' in titles else ''}."
+    if "silhouette" in titles:
+        caption += " A higher silhouette means clusters that lie further apart."
+    if "bic" in titles and analysis.verdict == "none":
+        caption += " BIC alone is no evidence of groups: it also adds classes to fit one group of another shape."
+    if "between" in titles:
+        caption += " Between is the instability between imputations."
+    if "smallest" in titles:
+        caption += " Smallest is the smallest cluster's share of the rows."
     if "entropy" in titles:
         caption += " An entropy of 1 means that no row is in doubt; above 0.8 is usually called good separation."
     if tables > 1:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from clustermi_framework._report.outcome_section import outcome_summary
 from clustermi_framework._report.wording import decimal, named, percent, series, span, titled
 from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import SURE, Digest
@@ -17,15 +18,15 @@ def verdict(digest: Digest) -> str:
     analysis = digest.analysis
     finding = analysis.checks.get("groups" if "level" in analysis.checks.get("groups", {}) else "structure", {})
     if analysis.k == 1:
-        splits = " labels_by_k.csv keeps the best splits, should you need segments anyway." * (len(analysis.by_k) > 1)
-        return f"{finding.get('verdict', 'The rows are treated as one group.')}{splits}"
+        return str(finding.get("verdict", "The rows are treated as one group."))
     if analysis.verdict is None:
         return (
             "Whether there are groups at all was not examined. Any table can be cut into clusters, and one without "
             "groups is often cut the same way every time. Run with --auto for a verdict."
         )
-    caution = " Take the clusters below as convenient segments, not as kinds." * (analysis.verdict == "none")
-    return f"{finding['verdict']}{caution}"
+    if analysis.verdict == "none":
+        return f"{finding['verdict']} Take the clusters below as convenient segments, not as kinds."
+    return str(finding["verdict"])
 
 
 def traits(digest: Digest) -> list[str]:
@@ -44,8 +45,10 @@ def summary(digest: Digest) -> list[str]:
             f"Against the known groups, which the clustering did not see, the adjusted Rand index is "
             f"{decimal(analysis.ari, 2)} (1 is a perfect match, 0 is chance)."
         )
-    sentences += [" ".join(analysis.reasons.get(stage, ())) for stage in ("prepare", "clusterer")]
-    sentences += [each["verdict"] for each in analysis.checks.values() if each["verdict"] not in verdict(digest)]
+    if analysis.k > 1:
+        sentences += [*outcome_summary(digest), _overshoot(digest)]
+    sentences += _checks(digest)
+    sentences.append(" ".join(text for stage in ("prepare", "clusterer") for text in analysis.reasons.get(stage, ())))
     return [sentence for sentence in sentences if sentence]
 
 
@@ -54,8 +57,11 @@ def choice_of_k(digest: Digest) -> list[str]:
     if len(ks) == 1:
         asked = analysis.settings["k"] == analysis.k
         return [f"k = {analysis.k} was {'given, not chosen from the data' if asked else 'found by the clusterer'}."]
-    sentences = [f"k = {analysis.k} was chosen among {span(ks)}{_because(digest)}."]
-    sentences += analysis.reasons.get("choose_k", ())
+    reasons = list(analysis.reasons.get("choose_k", ()))
+    if analysis.k == 1 and analysis.verdict == "none":
+        segments = "labels_by_k.csv keeps the best splits, and --k gives a full report on one."
+        return [f"k = {span(ks)} were tried.", *reasons, segments]
+    sentences = [f"k = {analysis.k} was chosen among {span(ks)}{_because(digest)}.", *reasons]
     if others := sorted(set(analysis.defensible_k) - {analysis.k}):
         sentences.append(f"k = {series(others)} {'is' if len(others) == 1 else 'are'} also defensible.")
     if analysis.k == ks[-1]:
@@ -63,10 +69,27 @@ def choice_of_k(digest: Digest) -> list[str]:
     return sentences
 
 
+def _checks(digest: Digest) -> list[str]:
+    """The findings that the verdict has not given already, and that have something to say."""
+    findings = dict(digest.analysis.checks)
+    if digest.analysis.k == 1:
+        findings.pop("sensitivity", None)
+    return [each["verdict"] for each in findings.values() if each["verdict"] not in verdict(digest)]
+
+
+def _overshoot(digest: Digest) -> str:
+    analysis = digest.analysis
+    slices = analysis.verdict == "none" or analysis.checks.get("groups", {}).get("gradient")
+    if not slices or all(found["correction"] != "weights" for found in analysis.outcomes):
+        return ""
+    return (
+        "Quote the outcomes' naive estimates. The correction for misplaced rows assumes real groups, and overshoots "
+        "where the clusters are slices of one continuum."
+    )
+
+
 def _because(digest: Digest) -> str:
     analysis, rule = digest.analysis, name_of_rule(digest.analysis.settings)
-    if analysis.k == 1 and analysis.verdict == "none":
-        return ", since there is no evidence of groups"
     measured = {entry["k"]: entry.get(rule) or 0.0 for entry in analysis.criteria if entry["k"] > 1}
     if rule not in _MEASURES or len(measured) < 2:
         return f" by the rule {named(rule)}"
@@ -122,6 +145,8 @@ def _missing_cells(digest: Digest) -> str:
     cells = "missing cells and those beyond a limit" if digest.analysis.dataset.table.intervals else "missing cells"
     if found.between_share is None:
         return f"The {cells} cause an instability of {decimal(found.between)}."
+    if not found.between:
+        return f"Every imputation gives the same clusters, so the {cells} add nothing to the instability."
     return f"The {cells} account for {percent(found.between_share)} of the instability."
 
 

@@ -1,15 +1,16 @@
 """The methods paragraph, with its references and the settings behind it."""
 
-import json
-from collections.abc import Iterator, Mapping
-from typing import Any
+import re
+from collections.abc import Iterator
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
 from clustermi_framework._report.cell_states import sentences_for_methods
+from clustermi_framework._report.method_titles import title_of
 from clustermi_framework._report.outcome_methods import outcome_methods
-from clustermi_framework._report.page import Listing, Part, Section
+from clustermi_framework._report.page import Part, Section
 from clustermi_framework._report.sensitivity_section import sensitivity_methods
+from clustermi_framework._report.settings_table import as_text, is_set, settings_table
 from clustermi_framework._report.wording import decimal, named, percent, series, span
 from clustermi_framework._spec.run import name_of_rule
 from clustermi_framework._statistics.digest import Digest
@@ -24,29 +25,27 @@ _HENNIG = (
     "Computational Statistics & Data Analysis 52, 258–271."
 )
 _RULES = {"corrected": "for its least instability corrected for chance", "total": "for its least total instability"}
-_LONGEST_VALUE = 300
+_MOST_NAMED = 20
 
 
-class _Paragraph:
+class _Writer:
     """Writes the sentences in order, numbering each reference where it is first cited."""
 
     def __init__(self, digest: Digest) -> None:
         self.digest, self.analysis = digest, digest.analysis
         self.references: list[str] = []
+        self.stages: list[str] = []
 
-    def text(self) -> str:
-        steps = (
-            self._data,
-            self._preparation,
-            self._clustering,
-            self._choice,
-            self._instability,
-            self._description,
-            lambda: outcome_methods(self.analysis.outcomes, self._cite),
-            lambda: sensitivity_methods(self.analysis.checks),
-            self._software,
+    def paragraphs(self) -> list[str]:
+        """How the clusters were made, how they were judged, what followed, and with what."""
+        outcomes = outcome_methods(self.analysis.outcomes, self._cite)
+        paragraphs = (
+            [*self._data(), *self._preparation(), *self._clustering()],
+            [*self._choice(), *self._instability(), *self._description()],
+            [*outcomes, *sensitivity_methods(self.analysis.checks)],
+            [*self._software(), *self._options()],
         )
-        return " ".join(sentence for step in steps for sentence in step())
+        return [_with_citations_joined(" ".join(sentences)) for sentences in paragraphs if sentences]
 
     def _cite(self, reference: str) -> str:
         if reference and reference not in self.references:
@@ -54,16 +53,16 @@ class _Paragraph:
         return f" [{self.references.index(reference) + 1}]" if reference else ""
 
     def _method(self, stage: str) -> str:
-        used, written = self.analysis.methods[stage], self.analysis.settings[stage]
-        if stage == "clusterer":
-            written = {**written, **self.analysis.clusterer_options}
-        options = [f"{key} = {_value(value)}" for key, value in written.items() if key != "name" and _is_set(value)]
-        return used["name"] + (f" ({', '.join(options)})" if options else "") + self._cite(used["citation"])
+        used = self.analysis.methods[stage]
+        self.stages.append(stage)
+        return title_of(stage, used) + self._cite(used["citation"])
 
     def _data(self) -> Iterator[str]:
         table = self.analysis.dataset.table
         used = clustered(table)
-        yield f"We clustered {counted(len(table.values), 'row')} on {counted(len(used), 'variable')}."
+        names = f" ({series((named(table.columns[j].name) for j in used), _MOST_NAMED)})"
+        variables = counted(len(used), "variable") + (names if len(used) <= _MOST_NAMED else "")
+        yield f"We clustered {counted(len(table.values), 'row')} on {variables}."
         if holes := int(self.analysis.assignment.n_missing.sum()):
             share = percent(holes / len(table.values) / len(used))
             lacking = f"The {counted(holes, 'missing value')} ({share}) {'was' if holes == 1 else 'were'}"
@@ -82,9 +81,9 @@ class _Paragraph:
         if "prepare" not in self.analysis.methods:
             return
         reasons, used = self.analysis.reasons.get("prepare", ()), self.analysis.methods["prepare"]
-        # The reasons name the columns, which its options would only repeat.
-        method = used["name"] + self._cite(used["citation"]) if reasons else self._method("prepare")
-        yield f"The variables were prepared by {method}."
+        if used["name"] != "auto":
+            yield f"The variables were prepared by {self._method('prepare')}."
+        # What `auto` did, if anything, is all in its reasons.
         yield from reasons
 
     def _clustering(self) -> Iterator[str]:
@@ -112,14 +111,17 @@ class _Paragraph:
         if "level" in (groups := analysis.checks.get("groups", {})):
             yield from (groups[key] for key in ("method", "verdict") if key in groups)
         if len(analysis.by_k) == 1:
-            yield f"The number of clusters was {analysis.k}."
+            how = "set to" if analysis.settings["k"] == analysis.k else "found by the clusterer to be"
+            yield f"The number of clusters was {how} {analysis.k}."
+            return
+        among = f"Among k = {span([entry.k for entry in analysis.by_k])}"
+        if analysis.k == 1 and analysis.verdict == "none":
+            yield f"{among}, we therefore kept k = 1."
             return
         name = name_of_rule(analysis.settings)
-        rule = _RULES.get(name, f"by the rule {name}") + self._cite(
-            analysis.methods.get("choose_k", {}).get("citation", "")
-        )
-        why = "for want of such evidence" if analysis.k == 1 and analysis.verdict == "none" else rule
-        yield f"Among k = {span([entry.k for entry in analysis.by_k])}, we chose k = {analysis.k} {why}."
+        rule = _RULES.get(name, f"by the rule {name!r}")
+        citation = analysis.methods.get("choose_k", {}).get("citation", "")
+        yield f"{among}, we chose k = {analysis.k} {rule}{self._cite(citation)}."
         yield from analysis.reasons.get("choose_k", ())
 
     def _instability(self) -> Iterator[str]:
@@ -130,15 +132,15 @@ class _Paragraph:
             yield "Instability under resampling was not assessed."
             return
         yield (
-            f"Instability was measured by {self._method('instability')}, with the classifier "
+            f"Instability was measured by {self._method('instability')}, with rows assigned by "
             f"{self._method('classifier')}, as the sum of a part within and a part between "
             f"imputations{self._cite(PAPER)}."
         )
         if stopping := self.analysis.settings["stopping"]:
             error = decimal(self.analysis.monte_carlo_error.get("total"))
             yield (
-                f"Resamples and imputations were added, within a bound, until each part had a Monte Carlo standard "
-                f"error of {stopping['error']:g}; that of their sum was {error}."
+                f"Resampling went on, within a bound, until the Monte Carlo standard error was at most "
+                f"{stopping['error']:g} for each part; that of their sum was {error}."
             )
         yield (
             f"At k = {found.k} the total instability was {decimal(found.total)} "
@@ -162,40 +164,31 @@ class _Paragraph:
         python = f" on Python {self.analysis.versions['python']}" if "python" in self.analysis.versions else ""
         yield f"The analysis used {series(versions, 100)}{python}, with the seed {self.analysis.settings['seed']}."
 
+    def _options(self) -> Iterator[str]:
+        """Those of the methods that have been named so far."""
+        yield f"Its methods were {series(map(self._with_options, self.stages))}."
+
+    def _with_options(self, stage: str) -> str:
+        written = dict(self.analysis.settings[stage])
+        if stage == "clusterer":
+            written |= self.analysis.clusterer_options
+        name = self.analysis.methods[stage]["name"]
+        options = {key: named(as_text(value)) for key, value in written.items() if key != "name" and is_set(value)}
+        if stage == "instability" and "pairs" in options and self.analysis.settings["stopping"]:
+            options["pairs"] = f"at most {options['pairs']}"
+        listed = ", ".join(f"{key} = {value}" for key, value in options.items())
+        return f"{name} ({listed})" if listed else name
+
 
 def methods_section(digest: Digest) -> Section:
-    paragraph = _Paragraph(digest)
-    text = paragraph.text()
-    references = [f"[{number}] {reference}" for number, reference in enumerate(paragraph.references, 1)]
+    writer = _Writer(digest)
+    paragraphs = writer.paragraphs()
+    references = [f"[{number}] {reference}" for number, reference in enumerate(writer.references, 1)]
     settings = settings_table({**digest.analysis.settings, "data_sha256": digest.analysis.dataset.sha256})
-    parts = [
-        Part("To adapt for a paper", [text]),
-        Part("References", references),
-        Part("Settings", [settings]),
-    ]
+    parts = [Part("To adapt for a paper", paragraphs), Part("References", references), Part("Settings", [settings])]
     return Section("methods", "Methods", [part for part in parts if part.content])
 
 
-def settings_table(settings: Mapping[str, Any]) -> Listing:
-    entries = list(_flattened(settings))
-    records = [{"key": key, "value": value} for key, value in entries]
-    rows = [[named(key), value[:_LONGEST_VALUE] + "…" * (len(value) > _LONGEST_VALUE)] for key, value in entries]
-    caption = "Every setting. Running spec.yaml repeats the analysis."
-    return Listing("settings", records, ["Key", "Value"], rows, caption, words=2, folded=True)
-
-
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """The table's path is left out: a report is passed around, and the folders it came from are private."""
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif _is_set(value) and f"{prefix}{key}" != "data.path":
-            yield f"{prefix}{key}", value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def _is_set(value: object) -> bool:
-    return value not in (None, [], {})
-
-
-def _value(value: object) -> str:
-    return named(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
+def _with_citations_joined(text: str) -> str:
+    """'[8] [9]' becomes '[8, 9]'."""
+    return re.sub(r"(?<=\d)\] \[(?=\d+\])", ", ", text)

@@ -27,9 +27,8 @@ def _clusters(digest: Digest) -> str:
     for j, (size, traits) in enumerate(zip(digest.sizes, findings.traits(digest), strict=True)):
         dot = f"<span style='color:{colour_of(j)}'>●</span> {j}"
         share = f"{size:,} ({percent(size / len(digest.labels))})"
-        rows.append(
-            _row("td", dot, escape(share), decimal(None if stability is None else stability[j], 2), escape(traits))
-        )
+        jaccard = decimal(None if stability is None else stability[j], 2)
+        rows.append(_row("td", dot, escape(share), jaccard, escape(traits)))
     return f"<table>{''.join(rows)}</table>"
 
 

@@ -8,7 +8,7 @@ from clustermi_framework._report.choice_section import choice_section
 from clustermi_framework._report.cluster_section import cluster_section, overview_table
 from clustermi_framework._report.imputation_section import imputation_section
 from clustermi_framework._report.methods_section import methods_section
-from clustermi_framework._report.outcome_section import outcome_section, outcome_summary
+from clustermi_framework._report.outcome_section import outcome_section
 from clustermi_framework._report.page import Page, Section
 from clustermi_framework._report.sensitivity_section import sensitivity_section
 from clustermi_framework._report.wording import decimal, named, percent
@@ -34,7 +34,7 @@ def run_page(digest: Digest) -> Page:
         title=f"Clusters in {named(analysis.dataset.source)}",
         subtitle=in_words(overview(analysis.dataset))[0],
         figures=_headline(digest),
-        summary=[*findings.summary(digest), *outcome_summary(digest)],
+        summary=findings.summary(digest),
         warnings=analysis.warnings,
         notes=analysis.notes,
         sections=[section for section in (write(digest) for write in _SECTIONS) if section is not None],

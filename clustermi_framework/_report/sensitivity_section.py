@@ -6,7 +6,7 @@ from typing import Any
 
 from clustermi_framework._checks.sensitivity import CHANGED, STEPS
 from clustermi_framework._report.page import Cell, Content, Listing, Part, Section
-from clustermi_framework._report.wording import named, percent
+from clustermi_framework._report.wording import named, percent, series
 from clustermi_framework._statistics.digest import Digest
 
 _CHANGED_TINT = "#fde3c0"
@@ -30,8 +30,10 @@ def sensitivity_section(digest: Digest) -> Section | None:
 def sensitivity_methods(checks: Mapping[str, Any]) -> Iterator[str]:
     finding = checks.get("sensitivity", {})
     if finding.get("steps"):
+        names = [named(column["name"]) for column in finding["columns"]]
+        variables = names[0] if len(names) == 1 else f"{series(names)}, one variable at a time,"
         yield (
-            f"As a sensitivity analysis, the imputed values of each of {len(finding['columns'])} variables were "
+            f"As a sensitivity analysis, the imputed values of {variables} were "
             f"shifted by {STEPS[0]:g} to {STEPS[-1]:g} standard deviations and the clustering was repeated; the "
             f"partition counted as changed if its adjusted Rand index with the unshifted one fell below {CHANGED}."
         )

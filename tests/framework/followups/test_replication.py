@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 from clustermi_framework import InputError
+from clustermi_framework._followups.cohorts import Line, shifts
+from clustermi_framework._followups.replication import jaccards
 from running import quick_run, quietly, refused, result_in, succeeded
-from support import with_holes
+from support import ROOT, with_holes
 
 CENTRES = np.array([[0, 0, 0, 0, 0], [4, 4, 0, 0, 0], [4, 4, 4, 4, 0]], dtype=float)
 
@@ -75,3 +77,28 @@ def test_with_one_cluster_there_is_nothing_to_compare(tmp_path):
     assert (replication.agreement, scorecard.accuracy, scorecard.columns) == (None, None, [])
     pages = [(tmp_path / name / "report.html").read_text(encoding="utf-8") for name in "ab"]
     assert all("nothing to compare" in text for text in (*pages, one.checks["sensitivity"]["verdict"]))
+
+
+def test_a_small_cluster_keeps_the_fresh_one_that_holds_all_of_it():
+    assigned, fresh = np.repeat([0, 1], [80, 20]), np.repeat([0, 1], [55, 45])
+    assert jaccards(assigned, fresh, 2) == pytest.approx([55 / 80, 20 / 45])
+
+
+def test_a_few_equal_cells_are_no_shift():
+    line = Line("sex", "m", np.tile([0.0, 1.0], 100), np.zeros(3), 0.5)
+    (found,) = shifts([line], np.zeros(200, dtype=int), np.zeros(3, dtype=int), 1)
+    assert (found["difference"], found["shifted"]) == (-1, False)
+
+
+def test_a_handful_of_rows_is_refused(first):
+    with pytest.raises(InputError, match=r"14 rows, too few.*at least 15.*predict"):
+        quietly(first.replicate, cohort(1, n=14))
+
+
+def test_a_folder_of_version_1_can_be_followed_up(tmp_path):
+    old = ROOT / "tests/formats/version-1"
+    succeeded("replicate", old / "run", old / "table.csv", "--jobs", 1, "--no-report", "--out", tmp_path / "again")
+    assert result_in(tmp_path / "again")["agreement"] > 0.8
+    succeeded("scorecard", old / "run", "--columns", 2, "--no-report", "--out", tmp_path / "card")
+    card = result_in(tmp_path / "card")
+    assert card["accuracy"] > card["accuracy_of_largest"] + 0.2
