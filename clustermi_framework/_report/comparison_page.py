@@ -8,8 +8,9 @@ import numpy as np
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._report import comparison_figures
-from clustermi_framework._report.methods_section import PAPER, settings_table
+from clustermi_framework._report.methods_section import PAPER
 from clustermi_framework._report.page import Listing, Page, Part, Picture, Section
+from clustermi_framework._report.settings_table import settings_table
 from clustermi_framework._report.suite_sections import measure_in_words, suite_opening, suite_sections
 from clustermi_framework._report.wording import decimal, named, of_so_many
 from clustermi_framework._results.overview import in_words

@@ -71,5 +71,5 @@ def require_columns(sheet: Sheet, columns: Sequence[Column]) -> None:
         others = [cells.name for cells in sheet.columns if cells.name not in wanted]
         raise InputError(
             f"The clusters were fitted on the column {listing(map(repr, absent))}, which is not in {sheet.source}. "
-            f"Add it, with empty cells if need be. {suggest(absent[0], others) if others else ''}".strip()
+            f"Add it; to predict, empty cells will do. {suggest(absent[0], others) if others else ''}".strip()
         )
