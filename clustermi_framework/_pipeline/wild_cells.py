@@ -8,6 +8,7 @@ alone if it shows in two columns, and one that shows in a single column is left 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Mask
+from clustermi_framework._base.moments import skewness
 from clustermi_framework._base.table import Table
 
 # With fewer values than these, a range says too little of how far the next one may lie.
@@ -50,8 +51,6 @@ def _counts_beyond_gaps(rising: Floats, few: int) -> list[int]:
 
 def _unskewed(heights: Floats, few: int) -> Floats:
     """Rising heights above the least value. Gaps grow by themselves in a long tail, so that is put on a log scale."""
-    bulk = heights[:-few] / heights[-few - 1]
-    centred = bulk - bulk.mean()
-    if np.mean(centred**3) <= _SKEWED * np.mean(centred**2) ** 1.5:
+    if skewness(heights[:-few]) <= _SKEWED:
         return heights
     return np.log1p(heights / np.median(heights[heights > 0]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.moments import skewness
 from clustermi_framework._base.table import Table, with_columns, with_intervals, with_values
 
 _SKEWED = 1.0
@@ -43,14 +44,7 @@ def margins_of(table: Table) -> Margins:
     steps = {}
     for j, column in enumerate(table.columns):
         values = table.values[~table.missing[:, j], j]
-        if column.kind == "numeric" and not column.auxiliary and abs(_skewness(values)) > _SKEWED:
+        if column.kind == "numeric" and not column.auxiliary and abs(skewness(values)) > _SKEWED:
             observed, repeats = np.unique(values, return_counts=True)
             steps[j] = observed, ndtri((np.cumsum(repeats) - repeats / 2) / len(values))
     return Margins(steps)
-
-
-def _skewness(values: Floats) -> float:
-    if len(values) < 3 or not np.ptp(values):
-        return 0.0
-    centred = (values - values.mean()) / np.ptp(values)
-    return float(np.mean(centred**3) / np.mean(centred**2) ** 1.5)
