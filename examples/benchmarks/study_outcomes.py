@@ -123,7 +123,7 @@ def summary(trials: pd.DataFrame) -> pd.Series:
     return 100 * pd.Series(figures)
 
 
-def main(tables: int = 120, draws: int = 8) -> None:
+def main(tables: int = 91, draws: int = 8) -> None:
     """The adjusted designs cost ten regressions each, so they get one draw a table."""
     warnings.simplefilter("ignore")
     rows, rightly = [], []
