@@ -39,9 +39,9 @@ _MOST_ROWS, _IMPUTATIONS = 1_000, 4
 
 def check_structure(table: Table, cells: Floats, spec: RunSpec, runner: Runner) -> dict[str, Any]:
     """The finding, as JSON values. `cells` is one imputation of the table, from which the covariance is taken."""
-    assert spec.seed is not None
     table, cells = _as_prepared(*without_states(table, cells), spec)
     spec = _lean(spec)
+    assert spec.seed is not None
     if has_holes(table):
         require_imputing(spec.imputer)
     rng = random_stream(spec.seed, Stream.STRUCTURE)

@@ -15,7 +15,7 @@ _DEPTH, _DEVIATIONS, _LEAST_SIDE = 1 / 3, 4.5, 0.05
 # Halving an axis leaves at least this share within if the rows have one mode on it; a uniform axis leaves just that.
 _FLAT = 0.25
 # With fewer columns the axis is lumpy merely because they have few levels.
-_LEAST_COLUMNS = 6
+_LEAST_COLUMNS = 4
 
 
 def columns_with_a_valley(table: Table, observed: Observed) -> list[str]:

@@ -21,7 +21,8 @@ _LEAST_IN_A_LEVEL = 5
 
 def signs_of(tables: Floats, observed: Observed, rng: Generator) -> dict[str, Floats]:
     """Each sign that the columns allow, for each table. A sign of a split is minus the log of the share within."""
-    tables, signs = tables.astype(np.float32), {}
+    tables = tables.astype(np.float32)
+    signs: dict[str, Floats] = {}
     if observed.related.any():
         axes = leading_axes(tables[:, observed.related], observed.seen[observed.related], _SHARED_AXES)
         signs |= _of_related(axes, rng)

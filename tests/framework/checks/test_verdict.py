@@ -62,6 +62,12 @@ def test_groups_show_in_wide_and_in_categorical_tables():
     assert level_of(discrete(with_holes(answers, 0.1), "categorical")) != "none"
 
 
+def test_two_classes_show_in_four_yes_no_columns():
+    rng = RNG(0)
+    answers = (rng.random((300, 4)) < 0.9) == (rng.random((300, 1)) < 0.5)
+    assert level_of(discrete(with_holes(answers, 0.1), "binary")) != "none"
+
+
 def test_two_parties_are_weak_evidence_though_one_strong_trait_could_mimic_them():
     votes = pd.read_csv(DATA / "votes.csv").drop(columns="Class").apply(lambda votes: votes.map({"n": 0, "y": 1}))
     evidence = evidence_of(discrete(votes.to_numpy(float), "binary"), 0, Runner())
