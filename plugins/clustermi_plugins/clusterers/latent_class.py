@@ -136,7 +136,7 @@ class LatentClass(ModelClusterer):
             fitter = self._fitter(table, k)
             # Every k sees the same rows, so that chance does not give one a better family than another.
             samples.append(fitter.search.subsample(fitter.cells(), np.random.default_rng(i)))
-        search = fitter.search._replace(tolerance=10 * self.tolerance)
+        search = fitter.search.rough()
         return choose_family(samples, fitter.n, Wishes(covariance, factors, freedom, self.shrinkage), search, rng)
 
     def _reason(self, choice: "Choice", k: int) -> str:

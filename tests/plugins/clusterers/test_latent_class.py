@@ -117,6 +117,15 @@ def test_it_selects_exactly_the_useful_columns_among_many():
     assert fitted(np.hstack([X, noise]), 3, select=False)[0].selected.all()
 
 
+def test_resamples_find_few_useful_columns_among_very_many():
+    rng = np.random.default_rng(0)
+    labels, X = np.arange(200) % 2, rng.normal(size=(200, 300))
+    X[:, :3] += 2.2 * labels[:, None]
+    table, model = numeric_table(X), LatentClass(covariance="tied-diagonal", tails="normal")
+    fits = model.fit_samples(table, bootstrap_counts(200, 5), 2, rng)
+    assert min(agreement(fit.assign(table), labels) for fit in fits) > 0.75
+
+
 def test_selection_keeps_a_repeated_column_and_one_that_sharpens_another():
     rng = np.random.default_rng(0)
     labels, (size, *noise) = rng.integers(2, size=400), rng.normal(size=(5, 400))

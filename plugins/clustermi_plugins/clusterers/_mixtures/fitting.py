@@ -32,16 +32,18 @@ class Fitter:
     def fit(self, counts: Integers, family: Family, rng: Generator) -> Fit:
         cells = self.cells(counts)
         trial = self.search.subsample(cells, rng)
-        run = self.search.freed(self.search.best(trial, family, self.search.partitions(trial, rng)), rng)
+        search = self.search if trial is cells else self.search.rough()
+        run = search.freed(search.best(trial, family, search.partitions(trial, rng)), rng)
         one = OneClass(trial, family)
-        model = with_selection(run, family, self.search, one, rng)
+        model = with_selection(run, family, search, one, rng)
         return self._published(model if trial is cells else self._on_all_rows(cells, model, family, one), family)
 
     def from_labels(self, labels: Integers, family: Family, rng: Generator) -> Fit:
         cells = self.cells()
         start = np.pad(labels, (0, len(cells.weights) - self.n))
-        run = self.search.best(cells, family, [start])
-        return self._published(with_selection(run, family, self.search, OneClass(cells, family), rng), family)
+        search = self.search._replace(starts=1)
+        run = search.best(cells, family, [start])
+        return self._published(with_selection(run, family, search, OneClass(cells, family), rng), family)
 
     def _on_all_rows(self, cells: Cells, model: Model, family: Family, one: OneClass) -> Model:
         """Carry on from a subsample. More rows can show that more columns differ between the classes."""

@@ -8,6 +8,7 @@ from clustermi_framework import Floats, Integers, Mask
 from clustermi_plugins.clusterers._mixtures.classes import Cells
 
 _TINY = 1e-12
+_AT_ONCE = 256  # columns whose correlations are held in memory
 
 
 def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
@@ -26,6 +27,7 @@ def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
     variances = np.einsum("ij,ij->i", rows, rows) + cells.grain + _TINY
     gains = np.concatenate([_gain(variances, variances - (gaps**2).sum(axis=1), n), _of_levels(cells, means, sizes)])
     costs = np.concatenate([np.ones(p), np.diff(cells.bounds)]) * _price(len(sizes), n)
+    costs *= repetition(cells)
     kept = _paying(gains - costs)
     given, others = np.flatnonzero(kept[:p]), np.flatnonzero(~kept[:p])
     if correlated and len(others) and 0 < len(given) <= n / 3:
@@ -36,6 +38,25 @@ def relevant(cells: Cells, probabilities: Floats, correlated: bool) -> Mask:
         gains[others] = _gain(overall[others], within[others], n)
         kept |= _paying(gains - costs)
     return kept
+
+
+def repetition(cells: Cells) -> float:
+    """The factor by which copies of rows, as in a resample, raise the gains that come by chance."""
+    return float(cells.weights @ cells.weights / cells.weights.sum())
+
+
+def most_correlated(cells: Cells, count: int) -> Mask:
+    """So many columns, of the strongest correlation with any other: classes that move two columns correlate them."""
+    p, shares = len(cells.grain), cells.weights / cells.weights.sum()
+    owners = np.concatenate([np.arange(p), p + np.repeat(np.arange(len(cells.bounds) - 1), np.diff(cells.bounds))])
+    rows = (cells.columns - (cells.columns @ shares)[:, None]) * np.sqrt(shares)
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-6
+    strengths = np.zeros(owners[-1] + 1)
+    for first in range(0, len(rows), _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        correlations = np.abs(rows[some] @ rows.T) * (owners[some, None] != owners)
+        np.maximum.at(strengths, owners[some], correlations.max(axis=1))
+    return np.isin(np.arange(len(strengths)), np.argsort(-strengths, kind="stable")[:count])
 
 
 def _price(k: int, n: float) -> float:

@@ -15,6 +15,7 @@ from clustermi_plugins.clusterers._mixtures.starts import partitions
 
 _SHORT, _LONG = 6, 1_000  # steps of EM
 _ROUNDS, _HALVES = 3, 8  # of freeing a run
+_MANY_ROWS = 20  # for each class and column, beyond which no row holds itself in its class
 _LEAD = 0.1  # in log-likelihood, that tells another optimum from the same one
 _ENOUGH_ROWS = 2_000  # to tell good starts and families from bad ones
 # A class is a stray few if it has less than this share of the rows, counted within these limits.
@@ -28,6 +29,10 @@ class Search(NamedTuple):
     starts: int
     tolerance: float
     select: bool
+
+    def rough(self) -> "Search":
+        """For fits that are only compared, or carried on later."""
+        return self._replace(tolerance=10 * self.tolerance)
 
     def partitions(self, cells: Cells, rng: Generator) -> list[Integers]:
         if self.k == 1:
@@ -45,7 +50,8 @@ class Search(NamedTuple):
 
         With whole covariances EM tends to leave a row where it began, as the row has a part in its class's estimates.
         """
-        for _ in range(_ROUNDS if run.settings.correlated and min(self.k, self.starts) > 1 else 0):
+        is_short = run.cells.weights.sum() < _MANY_ROWS * self.k * len(run.cells.grain)
+        for _ in range(_ROUNDS if is_short and run.settings.correlated and min(self.k, self.starts) > 1 else 0):
             probabilities = run.probabilities
             halves = rng.random((_HALVES, probabilities.shape[1])) < 0.5
             rivals = [Run.from_probabilities(run.cells, run.settings, probabilities * (half + 1e-6)) for half in halves]

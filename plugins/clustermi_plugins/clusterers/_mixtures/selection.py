@@ -16,11 +16,13 @@ from clustermi_plugins.clusterers._mixtures.classes import Cells
 from clustermi_plugins.clusterers._mixtures.design import only
 from clustermi_plugins.clusterers._mixtures.em import Evidence, Run
 from clustermi_plugins.clusterers._mixtures.families import DIAGONALS, Family, covariances_for
-from clustermi_plugins.clusterers._mixtures.relevance import relevant
+from clustermi_plugins.clusterers._mixtures.relevance import most_correlated, relevant, repetition
 from clustermi_plugins.clusterers._mixtures.search import Search
 
 FACTORS = (1, 2, 3, 5, 8, 12)
 _ROUNDS = 4
+# If only this share of the columns is relevant, it starts again from those, and from k and so many correlated ones.
+_FEW, _SCREENED = 0.55, 3
 _ONE = Search(k=1, starts=1, tolerance=1e-5, select=False)
 
 
@@ -90,18 +92,32 @@ def with_selection(whole: Run, family: Family, search: Search, one: OneClass, rn
     Without the second condition, the classes of a table that has no groups would retreat to a single column.
     """
     everything = Model.of_all_columns(whole)
-    run, kept = whole, everything.kept
-    for _ in range(_ROUNDS if search.select and search.k > 1 else 0):
-        before, kept = kept, relevant(one.cells, run.probabilities, family.covariance not in DIAGONALS)
-        if not kept.any():
-            return everything
-        if (kept == before).all():
-            break
-        cells = only(one.cells, kept)
-        if kept.sum() <= before.sum() / 2:  # so much noise may have misled every start
-            run = search.best(cells, family, [run.labels, *search.partitions(cells, rng)])
-        else:
-            run = search.onward(cells, family, run.probabilities)
-    if kept.all() or one.gain(run, family, kept) <= max(one.gain(whole, family), 0):
+    if not search.select or search.k == 1:
         return everything
-    return one.completing(run, kept)
+    found = [_settled(whole, everything.kept, family, search, one.cells)]
+    if search.starts > 1 and found[0][1].mean() <= _FEW:  # so much noise may have misled every start
+        for kept in (found[0][1], most_correlated(one.cells, search.k + _SCREENED)):
+            if kept.any():
+                cells = only(one.cells, kept)
+                run = search.best(cells, family, search.partitions(cells, rng))
+                found.append(_settled(run, kept, family, search, one.cells))
+    subsets = [(run, kept) for run, kept in found if kept.any() and not kept.all()]
+    if not subsets:
+        return everything
+    run, kept = max(subsets, key=lambda subset: one.gain(subset[0], family, subset[1]) - _luck(subset[1], one.cells))
+    return one.completing(run, kept) if one.gain(run, family, kept) > max(one.gain(whole, family), 0) else everything
+
+
+def _luck(kept: Mask, cells: Cells) -> float:
+    """What the best of all subsets of this size can gain by chance (the extended BIC)."""
+    return math.log(math.comb(len(kept), int(kept.sum()))) * repetition(cells)
+
+
+def _settled(run: Run, kept: Mask, family: Family, search: Search, cells: Cells) -> tuple[Run, Mask]:
+    """Test all columns and refit to the relevant ones, in turn, until they stay the same or none is left."""
+    for _ in range(_ROUNDS):
+        before, kept = kept, relevant(cells, run.probabilities, family.covariance not in DIAGONALS)
+        if not kept.any() or (kept == before).all():
+            break
+        run = search.onward(only(cells, kept), family, run.probabilities)
+    return run, kept
