@@ -69,6 +69,13 @@ def choice_of_k(digest: Digest) -> list[str]:
     return sentences
 
 
+def is_overcorrected(digest: Digest) -> bool:
+    """Whether outcomes were corrected for misplaced rows, though the clusters are only slices of a continuum."""
+    analysis = digest.analysis
+    slices = analysis.verdict == "none" or analysis.checks.get("groups", {}).get("gradient", False)
+    return slices and any(found["correction"] == "weights" for found in analysis.outcomes)
+
+
 def _checks(digest: Digest) -> list[str]:
     """The findings that the verdict has not given already, and that have something to say."""
     findings = dict(digest.analysis.checks)
@@ -78,9 +85,7 @@ def _checks(digest: Digest) -> list[str]:
 
 
 def _overshoot(digest: Digest) -> str:
-    analysis = digest.analysis
-    slices = analysis.verdict == "none" or analysis.checks.get("groups", {}).get("gradient")
-    if not slices or all(found["correction"] != "weights" for found in analysis.outcomes):
+    if not is_overcorrected(digest):
         return ""
     return (
         "Quote the outcomes' naive estimates. The correction for misplaced rows assumes real groups, and overshoots "

@@ -33,4 +33,6 @@ def _clusters(digest: Digest) -> str:
 
 
 def _row(tag: str, *cells: str) -> str:
-    return "<tr>" + "".join(f"<{tag} style='text-align:left'>{cell}</{tag}>" for cell in cells) + "</tr>"
+    return (
+        "<tr>" + "".join(f"<{tag} style='text-align:left;padding-right:1em'>{cell}</{tag}>" for cell in cells) + "</tr>"
+    )

@@ -57,7 +57,9 @@ def _cluster_table(clusters: Sequence[Summary]) -> Listing:
     ]
     caption = (
         "Each cluster's share of the rows, and the overlap of the rows that the first run assigns to it with those "
-        "that were clustered together afresh."
+        "that were clustered together afresh. Chance is the overlap once the fresh labels are shuffled and matched "
+        "again, which favours a large cluster. The profile gap is how far a cluster's means have moved, as a part of "
+        "the way to another's."
     )
     return Listing("clusters", clusters, header, rows, caption, words=2)
 

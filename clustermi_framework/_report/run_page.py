@@ -52,7 +52,9 @@ def _headline(digest: Digest) -> list[tuple[str, str]]:
     if analysis.k > 1 and digest.m > 1 and found.between_share is not None:
         figures.append((percent(found.between_share), "of it owed to missing cells"))
     if analysis.k > 1 and digest.rates_rows:
-        figures.append((percent(1 - len(digest.doubtful) / len(digest.labels)), "of rows placed surely"))
+        # Without probabilities, nothing but the imputations could cast doubt on a row.
+        label = "of rows placed surely" if digest.has_probabilities else "of rows placed alike across imputations"
+        figures.append((percent(1 - len(digest.doubtful) / len(digest.labels)), label))
     if analysis.ari is not None:
         figures.append((decimal(analysis.ari, 2), "adjusted Rand index"))
     return figures
