@@ -94,6 +94,8 @@ def _sniffed(text: _Text, source: str) -> str:
     if any(scores[delimiter] for delimiter in _DELIMITERS[:-1]) or not _spaced(samples[" "]):
         scores[" "] = 0
     best = max(_DELIMITERS, key=lambda delimiter: round(scores[delimiter], 1))
+    if scores[best] and _splits_only_cells(samples[best]):
+        best = next((other for other in _DELIMITERS[:-1] if _is_rectangle(samples[other])), best)
     if scores[best] and not (best == "," and _one_column_with_commas(samples[","])):
         return best
     if scores[best] or _one_column_with_commas(samples[","]):
@@ -122,6 +124,18 @@ def _score(sample: list[list[str]]) -> float:
     fields = [cell.strip() for cells in split for cell in cells[:_SAMPLE_FIELDS]]
     clean = sum(not re.search(r"[\t;|,]", field) or is_number(field) for field in fields)
     return (2 * len(split) + alike) / len(sample) + clean / len(fields)
+
+
+def _splits_only_cells(sample: list[list[str]]) -> bool:
+    """Whether a delimiter leaves the first line whole and shows no header below it, as the ; of Bus;Walk does."""
+    if len(sample) < 3 or len(sample[0]) > 1:
+        return False
+    return any(map(is_number, sample[1])) or not any(map(is_number, sample[2]))
+
+
+def _is_rectangle(sample: list[list[str]]) -> bool:
+    widths = set(map(len, sample))
+    return len(widths) == 1 and min(widths) > 1
 
 
 def _spaced(sample: list[list[str]]) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from clustermi_framework._reading.numbers import is_gap, is_missing, is_number, is_quantity, quantity
+from clustermi_framework._reading.surveys.words import is_off_scale
 
 Texts: TypeAlias = Sequence[str]
 # The last two are doubts: answers that no other case gives, and words in most of the columns of numbers.
@@ -21,9 +22,9 @@ UNIT = re.compile(
     r"|(year|month|week|day|hour|minute|second|point|count|unit|degree|inche|gram|metre|meter)s?|percent|score|ratio",
     re.IGNORECASE,
 )
-_NO_ANSWER = re.compile(
-    r"refused?|declined?|(do ?n.?t|do not) know|dk|unknown|unsure|missing|skipped|absent|withdr[ae]wn?|pending|failed"
-    r"|prefer not.*|no (answer|response|data|sample|result)|not (\w+ed|applicable|available|done|sure|known)"
+# What stands in the place of a measurement, beside the words for no answer.
+_NO_RESULT = re.compile(
+    r"absent|withdr[ae]wn?|pending|failed|prefer not.*|no (sample|result)|not \w+ed"
     r"|n[./]?[dr]\.?|[<>] ?[a-z]+|b[dq]l|[lu]?lo[dq]|trace|neg(ative)?|pos(itive)?"
     r"|(sample )?(lost|ha?emoly[sz]ed|clotted|insufficient)|qns|error|invalid",
     re.IGNORECASE,
@@ -67,7 +68,7 @@ class _Cell(NamedTuple):
 
     @property
     def is_excuse(self) -> bool:
-        return _NO_ANSWER.fullmatch(self.text) is not None
+        return is_off_scale(self.text) or _NO_RESULT.fullmatch(self.text) is not None
 
     @property
     def is_word(self) -> bool:

@@ -5,11 +5,15 @@ from collections.abc import Collection, Sequence
 
 from clustermi_framework._reading.layout.likeness import UNIT, Texts, Verdict, verdict_on
 from clustermi_framework._reading.layout.spanning import RESPONSE, completes_names, with_items
-from clustermi_framework._reading.numbers import is_gap, is_missing
+from clustermi_framework._reading.numbers import is_gap, is_missing, is_number
 
 _MOST_SUBHEADERS = 4
 # Qualtrics ends its header with a row of these.
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']\s*:""")
+_LIMITS = re.compile(
+    r"(?i)(l?lo[dqr]|mdl|(method )?(detection|reporting|quantification) limit|limit of \w+|(reference|normal) range"
+    r"|nachweisgrenze|bestimmungsgrenze)s?( \(.+\))?:?"
+)
 
 
 def count_subheaders(names: Texts, rows: Sequence[Texts], codes: Collection[str] = ()) -> tuple[int, Verdict]:
@@ -23,7 +27,7 @@ def count_subheaders(names: Texts, rows: Sequence[Texts], codes: Collection[str]
         below = [other for other in rows[count + 1 :] if other != names and other not in rows[: count + 1]]
         if row == names or not below:
             return count, "case"
-        if count == 0 and completes_names(names, row, below):
+        if _states_limits(row, below) or (count == 0 and completes_names(names, row, below)):
             continue
         if (verdict := verdict_on(names, row, below, codes)) != "header":
             return count, verdict
@@ -42,6 +46,15 @@ def names_and_labels(names: Texts, subheaders: Sequence[Texts]) -> tuple[list[st
         words = " - ".join(text for text in texts if not UNIT.fullmatch(text))
         labels.append(" ".join([words or name, *units]).strip() if texts else "")
     return list(names), labels
+
+
+def _states_limits(row: Texts, below: Sequence[Texts]) -> bool:
+    """Whether a row gives a laboratory's limits. They are numbers like the cases', so only its title tells."""
+    j = next((j for j, text in enumerate(row) if text), 0)
+    cases = [other[j] for other in below[_MOST_SUBHEADERS:]]
+    named_rows = bool(cases) and not any(_LIMITS.fullmatch(text) for text in cases)
+    # Among measurements, LOD stands for a value below it.
+    return bool(_LIMITS.fullmatch(row[j])) and named_rows and not any(map(is_number, cases))
 
 
 def _says_something(text: str) -> bool:
