@@ -50,9 +50,11 @@ def outlying_codes(columns: Mapping[str, tuple[Floats, Integers]]) -> dict[str, 
         if shared or outliers.chance < _SUSPECT:
             verdicts[name] |= dict.fromkeys(outliers.codes, shared and outliers.plausible)
     shared_codes = {code for code, _ in established}
-    for name, (values, _) in columns.items():
+    for name, (values, counts) in columns.items():
         if name not in verdicts and (adjoining := _adjoining(values, shared_codes)):
             verdicts[name] = dict.fromkeys(adjoining, False)
+        if far := _far_beyond_ratings(values, counts):
+            verdicts[name] = dict.fromkeys(far, False) | verdicts[name]
     return verdicts
 
 
@@ -70,6 +72,17 @@ def _adjoining(values: Floats, codes: set[float]) -> list[float]:
         return [8, 9]
     negative = [value for value in listed if value < 0]
     return negative if codes >= set(negative) and len(listed) >= 2 * len(negative) + 4 else []
+
+
+def _far_beyond_ratings(values: Floats, counts: Integers) -> list[float]:
+    """A study's own codes, such as 55 and 90 after ratings from 1 to 5. A count's long tail seldom repeats a value."""
+    if not 3 < len(values) < 16 or values[0] not in (0, 1):
+        return []
+    steps = int((values == values[0] + np.arange(len(values))).sum())
+    far, cells = values[steps:], counts[steps:]
+    if steps < 3 or not 0 < len(far) <= 4 or far[0] < 5 * values[steps - 1]:
+        return []
+    return far.tolist() if cells.min() > 1 and cells.sum() <= _MOST_SHARE * counts.sum() else []
 
 
 def _within(edge: float, other: float, code: float) -> bool:

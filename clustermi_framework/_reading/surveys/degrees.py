@@ -12,15 +12,15 @@ from clustermi_framework._reading.surveys.words import is_unsure
 _BARE = 7
 # An answer is searched for the longest of these. Those below zero deny the word.
 _ADVERBS = {
-    -12: "not at all|not in the least",
+    -12: "not at all|not in the least|uberhaupt nicht|gar nicht|pas du tout|nada",
     -3: "not very|not so|not too|not that|not really|not particularly|not especially|not much|hardly|barely",
     1: "minimally|marginally",
     2: "slightly|only slightly|a little|only a little|a little bit|a bit|little|mildly|lean|slight",
-    3: "somewhat|partly|partially|tend to|sort of|kind of|some|sometimes",
+    3: "somewhat|partly|partially|tend to|sort of|kind of|some|sometimes|eher|plutot|algo",
     4: "moderately|fairly|reasonably|moderate|probably",
-    5: "quite|rather|pretty|quite a bit|often",
+    5: "quite|rather|pretty|quite a bit|often|ziemlich|assez|bastante",
     6: "mostly|mainly|largely|generally|usually",
-    8: "very|much|a lot|highly|really|far|considerably|significantly|substantially|greatly|great|high",
+    8: "very|much|a lot|highly|really|far|considerably|significantly|substantially|greatly|great|high|sehr|tres|muy",
     9: "strongly|very much|a great deal|strong",
     10: "extremely|very strongly|definitely|certainly",
     11: "completely|totally|entirely|absolutely|fully|perfectly|exactly|always",
@@ -33,7 +33,7 @@ _MIDDLE = re.compile(
     r"neither\b.*|.*\bnor\b.*|neutral\b.*|undecided|uncertain|indifferent|mixed( feelings)?|average|ok|okay|so so"
     r"|(in )?(the )?middle( of the road)?|in between|moderate|cent(er|re)|no strong (feelings|opinion)"
     r"|no (change|difference|effect|impact|preference)|unchanged|(stayed |remained )?(about )?(the )?same\b.*"
-    r"|(about|just) (the )?right\b.*"
+    r"|(about|just) (the )?right\b.*|teils teils|weder\b.*|neutre|ni .+ ni .+"
 )
 _UTMOST = re.compile(r"(absolutely )?(essential|critical|vital|crucial)|(cannot|cant) do\b.*|unable\b.*")
 # A word and its opposite, the lower first.
@@ -46,6 +46,11 @@ _OPPOSITES = (
     "|below above|reject accept"
 )
 _LOWER_OF = {frozenset(pair.split()): pair.split()[0] for pair in _OPPOSITES.split("|")}
+_USUAL_WORDING = {
+    "importance": "important",
+    "unsatisfied": "dissatisfied",
+    "does not describe me": "describes me not at all well",
+}
 _PREFIXES = ("un", "dis", "in", "im", "ir", "il", "non")
 _USUALLY_LOWER = re.compile(r"(dis|un)(agree|satisfied|likely|important|happy|comfortable|approve|like|true)\b.*")
 
@@ -81,7 +86,8 @@ def degrees(answers: Sequence[str]) -> list[float] | None:
 def _graded(answer: str) -> _Graded:
     if _UTMOST.fullmatch(answer):
         return _Graded((), max(_ADVERBS) + 1)
-    answer = answer.replace("importance", "important")
+    for wording, usual in _USUAL_WORDING.items():
+        answer = answer.replace(wording, usual)
     adverb = _ADVERB.search(answer)
     strength = _STRENGTH[adverb[0]] if adverb else _BARE
     rest = answer.replace(adverb[0], " ", 1) if adverb else answer

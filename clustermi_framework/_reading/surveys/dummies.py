@@ -19,6 +19,7 @@ NONE = "none of these"
 
 _TRUTHS = {"false": 0.0, "no": 0.0, "unchecked": 0.0, "true": 1.0, "yes": 1.0, "checked": 1.0}
 _BOUNDARY = re.compile(r"(?<=[^\W_])[\W_]+(?=.)|(?<=[a-z])(?=[A-Z\d])")
+_CHOICE = re.compile(r"(?P<question>.+) \(choice=(?P<option>.+)\)")  # as REDCap labels its boxes
 # Independent columns that should share this many rows share none once in a thousand times.
 _CLEAR_OVERLAP = 7
 _FEWEST_ROWS = 10
@@ -41,6 +42,8 @@ def judge_dummies(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgemen
 
 def level_names(name: str, members: Sequence[str]) -> list[str]:
     """The members' names without the stem that they share."""
+    if all(choices := [_CHOICE.fullmatch(member) for member in members]):
+        members = [f"{choice['question']}: {choice['option']}" for choice in choices if choice]
     stems = [members[0][: boundary.end()] for boundary in _BOUNDARY.finditer(members[0])]
     ends = [len(stem) for stem in stems if all(member.startswith(stem) for member in members)]
     start = next((end for end in ends if end >= len(name)), max(ends, default=0))

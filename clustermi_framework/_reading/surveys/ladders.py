@@ -10,9 +10,9 @@ _FREQUENCY = """
     never|not at all|none of the time|at no time|not ever|no|nie|niemals|jamais|nunca
     almost never|hardly ever|very (rarely|seldom|infrequently)|never or (rarely|almost never)|fast nie|casi nunca
     rarely( or (never|none of the time))?|infrequently|not (very )?often|a little of the time|selten|rarement|rara vez
-    seldom
+    seldom|some or a little of the time
     once or twice|once in a while|only occasionally|now and (then|again)|less than half( of)? the time
-    occasionally|from time to time|on occasion|a few times|several days|gelegentlich
+    occasionally( or a moderate amount.*)?|from time to time|on occasion|a few times|several days|gelegentlich
     sometimes|some of the time|at times|some days|several times|manchmal|parfois|quelquefois|a veces|algunas veces
     (about )?half( of)? the (time|days)|a good bit of the time
     (fairly|quite|pretty|somewhat) (often|frequently)|more than half( of)? the (time|days)
@@ -21,7 +21,7 @@ _FREQUENCY = """
     very (often|frequently)|sehr (oft|haufig)|tres souvent
     usually|mostly|most( of the)? (time|times|days)|generally|meistens
     (almost|nearly) (always|every ?(day|time)|all( of)? the time|daily|constantly)|fast immer|casi siempre
-    always|all( of)? the time|every ?(time|day)|daily|constantly|yes|immer|toujours|siempre
+    always|(most or )?all( of)? the time|every ?(time|day)|daily|constantly|yes|immer|toujours|siempre
 """
 _QUALITY = """
     terrible|awful|horrible|abysmal|unacceptable|worst|extremely (poor|bad)
@@ -48,7 +48,7 @@ _SEVERITY = """
     serious|major
     severe|severely|heavy|intense|schwer|stark|grave|sever[oa]
     very (severe|serious|heavy|intense)|sehr (schwer|stark)
-    extreme|extremely severe|profound|critical|life threatening|unbearable|catastrophic|worst( possible| imaginable)?
+    extreme|extremely severe|profound|critical|life threatening|unbearable|catastrophic|worst( .+)?
     unable( to.*)?|fatal
 """
 _AMOUNT = """
@@ -58,7 +58,7 @@ _AMOUNT = """
     (only |just )?(a )?(little|few|bit)( bit)?|slightly|to a (small|little|limited) (extent|degree)|a small amount
     some|somewhat|several|partly|to (some|a certain) (extent|degree)
     moderately|moderate|a (moderate|fair) amount|to a moderate (extent|degree)|(about )?half
-    quite a (bit|lot|few)|considerably|a good (deal|bit)|to a considerable (extent|degree)
+    quite a (bit|lot|few)|(rather|quite) much|considerably|a good (deal|bit)|to a considerable (extent|degree)
     much|many
     a lot|lots|a large amount|to a (large|great|high) (extent|degree)
     very (much|many)( so)?|a great deal|greatly|most|mostly|to a very (large|great|high) (extent|degree)
@@ -112,6 +112,22 @@ _WEIGHT = """
     obese|obesity
     (severely|morbidly|extremely) obese
 """
+_EXPECTATIONS = """
+    (far|well|much) (below|short of) expectations?
+    (below|(falls )?short of|(does|did) not meet) expectations?
+    (partly|partially) (meets|met) expectations?
+    (meets|met|equals) expectations?
+    (above|exceeds|exceeded) expectations?
+    (far|well|greatly) (above|exceeds|exceeded) expectations?
+"""
+_NET_PROMOTER = """
+    detractors?
+    passives?
+    promoters?
+"""
+_STAGE = "\n".join(
+    f"(stage|grade) ({figure}|{numeral})" for figure, numeral in enumerate(["0", "i", "ii", "iii", "iv", "v"])
+)
 _AGREEMENT_ABROAD = """
     (stimme|trifft) (uberhaupt|gar) nicht zu|pas du tout daccord|(totalmente|muy|completamente) en desacuerdo
     (stimme|trifft) nicht zu|pas daccord|en desacuerdo
@@ -133,6 +149,9 @@ _LADDERS = [
         _ENOUGH,
         _SKILL,
         _WEIGHT,
+        _EXPECTATIONS,
+        _NET_PROMOTER,
+        _STAGE,
         _AGREEMENT_ABROAD,
     )
 ]

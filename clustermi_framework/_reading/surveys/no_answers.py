@@ -97,7 +97,9 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
         others = [code for code in off if code not in unsure]
         off = others if _is_midpoint(texts[unsure[0]], _without(parsed, others)) else off
     rest = _without(parsed, off)
-    clear = rest.count(rest.observed) >= (1 - _MOST_SHARE) * parsed.count(parsed.observed)
+    # Among amounts, such as a smoker's cigarettes, "Not applicable" is no value however many give it.
+    amounts = not answers_of(rest)[0]
+    clear = amounts or rest.count(rest.observed) >= (1 - _MOST_SHARE) * parsed.count(parsed.observed)
     return dict.fromkeys({level_key(code): code for code in sorted(off, reverse=True)}.values(), clear)
 
 

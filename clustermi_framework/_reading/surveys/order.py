@@ -12,6 +12,11 @@ from clustermi_framework._reading.surveys.words import numbered, plain
 
 MOST_STEPS = 30
 
+# In front of the answer proper, as in "Yes, a little" and "No, never".
+_YES_OR_NO = re.compile(r"^(yes |no (?=not |never))")
+# "No pain" is the first step before "Mild". These others are no step at all.
+_LACK = re.compile(r"no (?!answer|response|reply|data|information|opinion|preference|comment|idea)[a-z]+( [a-z]+)?")
+
 
 def places_of(answers: Sequence[str], codes: Sequence[float] | None = None) -> list[float] | None:
     """Where each of three or more answers lies on a scale, or None if they form none. Synonyms share a place.
@@ -65,8 +70,9 @@ def _readings(answers: Sequence[str]) -> Iterator[list[float] | None]:
     # Without a letter in front or a gloss behind, as in "b) Rarely" and "Rarely (less than 1 day)".
     unlettered = [re.sub(r"^\(?[A-Za-z][.)] ", "", answer) for answer in answers]
     short = [plain(re.split(r"[:(]| - ", answer)[0]) for answer in unlettered]
-    unprefixed = [text.removeprefix("yes ").replace("no not ", "not ").replace("no never", "never") for text in short]
-    for texts in dict.fromkeys(map(tuple, (whole, short, unprefixed, _without_subject(short)))):
+    unprefixed = [_YES_OR_NO.sub("", text) for text in short]
+    lacking = ["no" if _LACK.fullmatch(text) else text for text in short]
+    for texts in dict.fromkeys(map(tuple, (whole, short, unprefixed, _without_subject(short), lacking))):
         if all(texts):
             yield from steps_on_ladders(texts)
     for texts in dict.fromkeys(map(tuple, (whole, short, unprefixed))):

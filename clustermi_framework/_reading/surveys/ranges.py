@@ -74,7 +74,7 @@ def _are_ranges(texts: list[str], spans: list[_Span]) -> bool:
     """Numbers beside <0.5 or >200 are a laboratory's, and numbers beside nothing but a word may be anything."""
     wide = [text for text, (low, high) in zip(texts, spans, strict=True) if low < high]
     if not wide:
-        return all(re.fullmatch(rf"0|\d+ ?({_PERIOD}|time)s?", text) for text in texts)
+        return all(re.fullmatch(rf"0|\d0s|\d+ ?({_PERIOD}|time|star)s?", text) for text in texts)
     return not all(map(_LIMIT.fullmatch, wide))
 
 

@@ -8,25 +8,28 @@ _CODE = r"[-+−]?\d{1,4}"
 _IN_FRONT = re.compile(rf"[(\[]?(?P<code>{_CODE})(?:[)\]]|\.(?!\d)|(?= ?[-–—=:(])| ) ?[-–—=:]? ?(?P<rest>\(?[^\W\d].*)")
 _BEHIND = re.compile(rf"(?P<rest>[^\W\d].*?) ?(?:[(\[]|[-–—=:] | )(?P<code>{_CODE})[)\]]?")
 
-# These mean that no answer was given, wherever they stand.
+_SAY = "(say|answer|respond|disclose|state|tell|share|specify|(self )?identify)"
+# These mean that no answer was given, wherever they stand. ASKU, NASK and NAVU are among REDCap's codes.
 _NO_ANSWER = re.compile(
     r"(i )?(really )?(dont|do not|does not|doesnt|did not|didnt) (know|remember|recall)( enough.*)?|dk(na|ref|rf)?"
-    r"|(i |id )?(would )?(prefers?|preferred|rather|choose|chose) not( to)?( (say|answer|respond|disclose|state|tell))?"
-    r"|(i )?(dont|do not|did not|didnt) (wish|want) to (say|answer|respond|disclose)"
-    r"|(i )?(refus|declin)(e|es|ed) to (say|answer|respond|disclose|state)|(patient|respondent) (refused|declined)"
+    rf"|(i |id )?(would )?(prefers?|preferred|rather|choose|chose) not( to)?( {_SAY})?"
+    rf"|(i )?(dont|do not|did not|didnt) (wish|want) to {_SAY}|(not |un)willing to {_SAY}"
+    rf"|(i )?(refus|declin)(e|es|ed) to {_SAY}|(patient|respondent) (refused|declined)"
+    r"|undisclosed|no idea|asku|nask|navu|missing (data|value|answer|refused|dont know|unknown)"
     r"|(i )?(cant|cannot|can not|unable to) (say|choose|remember|recall|answer)"
     r"|no (answer|response|reply|data|information)( given)?|(item )?non ?response|unanswered|(did not|didnt) answer"
-    r"|not (answered|stated|ascertained|recorded|reported|disclosed|provided|known)|missing (data|value|answer)"
+    r"|not (answered|stated|ascertained|recorded|reported|disclosed|provided|known|specified)"
     r"|system missing|sysmis|refusal|weiss( ich)? nicht|keine angaben?|(antwort )?verweigert"
     r"|(je )?ne sai[st] pas|nsp|(je )?prefere ne pas repondre|sans reponse|no (sabe|contesta|responde|lo se)"
     r"|prefiero no (decir|decirlo|responder|contestar)|weet (ik )?niet|geen antwoord|non (so|risponde)|nao (sei|sabe)"
 )
 # So do these, unless they are what happened to a loan, an invitation or a tooth.
-_ONE_WORD = re.compile(r"refused?|declined?|missing|unknown|skipped")
+_ONE_WORD = re.compile(r"refused?|declined?|missing|unk(nown)?|skipped")
 _OUTCOME = re.compile(r"accepted|approved|granted|pending|completed?|present|consented|enrolled|paid|issued|found")
 # These are answers of their own among categories, but have no place on a scale or among numbers.
 _OFF_SCALE = re.compile(
-    r"(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|not (asked|available|relevant|in universe)"
+    r"((item|schedule|question) )?(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|niu|ref"
+    r"|not (asked|available|relevant|in universe|given)|no comment"
     r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|no basis to judge|not (done|measured)"
 )
 

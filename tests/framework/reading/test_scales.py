@@ -56,6 +56,15 @@ Pas du tout d’accord|Plutôt pas d’accord|Plutôt d’accord|Tout à fait d�
 1 - Strongly disagree|2 - Disagree|3 - Neutral|4 - Agree|5 - Strongly agree
 (0) Never|(1) Rarely|(2) Often|(3) Always
 Poor (1)|Fair (2)|Good (3)|Excellent (4)
+No symptoms|Mild|Moderate|Severe|Worst pain imaginable
+Very dissatisfied|Unsatisfied|Neutral|Satisfied|Very satisfied
+Far below expectations|Below expectations|Meets expectations|Exceeds expectations
+Detractor|Passive|Promoter
+Stage I|Stage II|Stage III|Stage IV
+Does not describe me|Describes me slightly well|Describes me very well|Describes me extremely well
+Sehr unzufrieden|Eher unzufrieden|Teils/teils|Eher zufrieden|Sehr zufrieden
+Très insatisfait|Insatisfait|Satisfait|Très satisfait
+Rarely or none of the time|Some or a little of the time|Occasionally or a moderate amount of time|All of the time
 """
 RANGES = """
 Under 18|18-24|25-34|35 to 44|45 – 64|65+
@@ -75,6 +84,8 @@ Never|Yearly|Monthly|Weekly|Daily
 Never|Monthly or less|2-4 times a month|2-3 times a week|4 or more times a week
 Never|Once or twice a year|Every few months|Every other week|1-2 days per week|Daily or almost daily
 Never|Once|Twice|3-5 times|More than 5 times
+1 star|2 stars|3 stars|4 stars
+20s|30s|40s|50s
 a. Under 25|b. 25-44|c. 45-64|d. 65 and over
 1. 18-24|2. 25-34|3. 35-44|4. 45+
 """
@@ -83,6 +94,7 @@ Red|Green|Blue
 1. Married|2. Single|3. Widowed|4. Divorced
 1 = North|2 = South|3 = East|4 = West
 Agree|Disagree|Banana
+No preference|Mild|Severe
 Good|Often|Severe
 Yes|No|Other
 c1|c2|c3
