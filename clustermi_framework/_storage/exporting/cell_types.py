@@ -11,7 +11,7 @@ import numpy as np
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._reading.entries import Typed
 from clustermi_framework._reading.files.frames import with_typed_decimals
-from clustermi_framework._reading.numbers import evident_decimal, is_gap, is_missing, number
+from clustermi_framework._reading.numbers import evident_decimal, is_gap, is_missing, is_number, number, quantity
 from clustermi_framework._reading.sheet import Cells, Sheet, objects, text_of
 from clustermi_framework._reading.times import iso_date
 from clustermi_framework._spec.data import DataSpec
@@ -52,8 +52,8 @@ class _Typer:
         observed = [value for value in values if value is not None]
         if self._workbook and all(type(value) is dt.datetime and value.time() == dt.time() for value in observed):
             values = [value and value.date() for value in values]
-        if self._untyped and self._mark(cells) == "," and str not in map(type, observed):
-            entries = [text_of(value) if isinstance(value, int | float) else "" for value in values]
+        if self._untyped and self._mark(cells) == "," and any(isinstance(value, int | float) for value in observed):
+            entries = ["" if value is None else text_of(value) for value in values]
         categories = cells.kind is not None and not cells.labels and all(type(value) is str for value in observed)
         return Variable(
             cells.name,
@@ -77,7 +77,7 @@ class _Typer:
         rest = texts - marks
         found: Mapping[str, Any] | None = None
         if rest and (self._untyped or cells.name in self._measured):
-            found = self._numbers(cells, rest) or _dates(rest)
+            found = self._numbers(cells, rest) or _dates(rest) or self._numbers_beside_words(cells, rest)
         elif not rest and any(value is not None and value not in texts for value in values):
             found = {}
         if found is not None:
@@ -100,6 +100,17 @@ class _Typer:
             numbers[text] = value
         return numbers
 
+    def _numbers_beside_words(self, cells: Cells, texts: set[str]) -> dict[str, float | str] | None:
+        """In a column that the run read as numbers, only cells such as <0.5 and Refused stay texts."""
+        if cells.name not in self._measured:
+            return None
+        words = {text for text in texts if not is_number(text.strip())}
+        numbers = self._numbers(cells, texts - words)
+        if not numbers:
+            return None
+        with_commas = (self._mark(cells) or self._decimal) == ","
+        return {**numbers, **{word: _with_point(word) if with_commas else word for word in words}}
+
     def _mark(self, cells: Cells) -> str | None:
         """The decimal mark of a column. Where its cells leave that open, the run's numbers show how it read them."""
         texts = [entry.strip() for entry in cells.entries[:1000].tolist() if type(entry) is str]
@@ -117,6 +128,13 @@ def _value(entry: Any, cells: Cells) -> Any:
     if isinstance(entry, Typed):
         return entry.value.to_pydatetime(warn=False) if hasattr(entry.value, "to_pydatetime") else entry.value
     return entry
+
+
+def _with_point(text: str) -> str:
+    """A text such as < 0,5 with a decimal point."""
+    parts = quantity(text.strip())
+    value = number(parts["number"], ",") if parts else math.nan
+    return text.replace(parts["number"], text_of(value)) if parts and math.isfinite(value) else text
 
 
 def _dates(texts: set[str]) -> dict[str, dt.date | None] | None:
