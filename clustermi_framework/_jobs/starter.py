@@ -1,18 +1,15 @@
 """The commented spec that `clustermi init` writes."""
 
-import math
 import os
-import re
-import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from clustermi_framework._base.errors import counted, listing
 from clustermi_framework._base.table import Column, lacking
+from clustermi_framework._jobs.yaml_lines import inline_yaml, yaml_by_column, yaml_comment, yaml_entry
 from clustermi_framework._reading.columns.roles import Reading
 from clustermi_framework._reading.columns.skip_patterns import written
 from clustermi_framework._reading.dataset import read_file
@@ -73,7 +70,7 @@ def starter_spec(spec: DataSpec, folder: Path, preset: str = "paper") -> str:
     spec = spec.model_copy(update=found.dataset.settings)
     data = [*_file_keys(spec, found, folder), *_roles(spec, found), *_reshaping(spec, found), *_kinds(spec, found)]
     data += [*_levels(spec, found), *_missing(spec, found), *_applies(spec, found), *_options(spec, preset)]
-    lines = [*_comment(summary), f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
+    lines = [*yaml_comment(summary), f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
     lines += [f"  {line}" for line in data]
     candidates = [k for k in _DEFAULT_K if k < len(table.values)] or [2]
     return "\n".join([*lines, _OUTCOMES + (_AUTO_KEYS if preset == "auto" else _PAPER_KEYS.format(k=candidates))])
@@ -85,16 +82,16 @@ def _file_keys(spec: DataSpec, found: Reading, folder: Path) -> Iterator[str]:
         path = Path(os.path.relpath(spec.path.parent.resolve() / spec.path.name, folder.resolve())).as_posix()
     except ValueError:  # on another drive
         path = spec.path.as_posix()
-    yield _entry("path", f"./{path}" if path.startswith("~") else path)
+    yield yaml_entry("path", f"./{path}" if path.startswith("~") else path)
     settled = found.dialect | {key: value for key, value in spec if key in DIALECT and value not in (None, ())}
-    yield from (_entry(key, settled[key]) for key in DIALECT if key in settled)
+    yield from (yaml_entry(key, settled[key]) for key in DIALECT if key in settled)
 
 
 def _roles(spec: DataSpec, found: Reading) -> Iterator[str]:
     id_name = found.dataset.id_name or found.repeating_id
     given = spec.model_dump(mode="json") | {"id": id_name}
     if spec.columns:
-        yield _entry("columns", given["columns"])
+        yield yaml_entry("columns", given["columns"])
     aside = {name: f"set aside: it {fault}" for name, fault in found.set_aside.items() if name != id_name}
     for key, (nothing, hint) in _HINTS.items():
         if key == "exclude" and aside:
@@ -103,12 +100,14 @@ def _roles(spec: DataSpec, found: Reading) -> Iterator[str]:
             yield from (f"  - {inline_yaml(name)}  # {reason}" for name, reason in aside.items())
         else:
             yield f"{key}: {inline_yaml(given[key]) if given[key] else nothing}  # {hint}"
+    if offered := [name for name in _offered(found, "exclude") if name != id_name]:
+        yield f"# to exclude too, as saying nothing of the cases: {inline_yaml(offered)}"
 
 
 def _reshaping(spec: DataSpec, found: Reading) -> Iterator[str]:
     """The keys that few tables need appear only where they are set or offered."""
     if spec.repeats or found.repeating_id:
-        entry = _entry("repeats", spec.repeats) if spec.repeats else "# repeats: first"
+        entry = yaml_entry("repeats", spec.repeats) if spec.repeats else "# repeats: first"
         yield f"{entry}  # the ids repeat: first, last or mean makes one row of each, and keep leaves the rows"
     offered = _offered(found, "checkboxes")
     if spec.checkboxes or offered:
@@ -118,10 +117,10 @@ def _reshaping(spec: DataSpec, found: Reading) -> Iterator[str]:
     lists = {name: listed.model_dump() for name, listed in spec.multiselect.items()}
     offered = {name: listed.separator for name, listed in _offered(found, "multiselect").items()}
     if lists or offered:
-        yield from _by_column("multiselect", lists, "each option becomes a column of yes and no", offered)
+        yield from yaml_by_column("multiselect", lists, "each option becomes a column of yes and no", offered)
     offered = _offered(found, "dummies")
     if spec.dummies or offered:
-        yield from _by_column("dummies", spec.dummies, "each set becomes one categorical column", offered)
+        yield from yaml_by_column("dummies", spec.dummies, "each set becomes one categorical column", offered)
 
 
 def _offered(found: Reading, key: str) -> dict[str, Any]:
@@ -149,10 +148,12 @@ def _kinds(spec: DataSpec, found: Reading) -> Iterator[str]:
     for column, values, missing in zip(table.columns, table.values.T, lacking(table).sum(axis=0), strict=True):
         content = f"{np.nanmin(values):g} to {np.nanmax(values):g}" if column.kind == "numeric" else _few(column)
         stated = column.name not in unsettled
-        entry = _entry(column.name, column.kind, indent=4) if stated else f"# {inline_yaml(column.name)}: {column.kind}"
+        entry = (
+            yaml_entry(column.name, column.kind, indent=4) if stated else f"# {inline_yaml(column.name)}: {column.kind}"
+        )
         yield f"  {entry}  # {content}; {missing:,} missing"
     shown = {column.name for column in table.columns}
-    yield from (f"  {_entry(name, kind, indent=4)}" for name, kind in spec.kinds.items() if name not in shown)
+    yield from (f"  {yaml_entry(name, kind, indent=4)}" for name, kind in spec.kinds.items() if name not in shown)
 
 
 def _few(column: Column) -> str:
@@ -169,62 +170,32 @@ def _levels(spec: DataSpec, found: Reading) -> Iterator[str]:
         if column.kind == "categorical" and column.name not in stated and len(column.levels) <= _SHOWN_LEVELS
     }
     hint = "lowest first; to order a categorical column, list its levels here and make it ordinal above"
-    return _by_column("levels", stated, hint, _offered(found, "levels") | offered)
+    return yaml_by_column("levels", stated, hint, _offered(found, "levels") | offered)
 
 
 def _missing(spec: DataSpec, found: Reading) -> Iterator[str]:
     hint = "further codes for a missing cell: a list such as [-99], or lists by column"
     suspects = {name: list(map(as_typed, codes)) for name, codes in _offered(found, "missing").items()}
     if spec.missing and not isinstance(spec.missing, dict):
-        yield f"{_entry('missing', spec.missing)}  # {hint}"
+        yield f"{yaml_entry('missing', spec.missing)}  # {hint}"
         yield from (f"# suspected too: {inline_yaml(name)}: {inline_yaml(codes)}" for name, codes in suspects.items())
         return
     if suspects:
         hint = "the codes behind a # below are suspected, and read as answers until you take it away"
     by_column = spec.missing if isinstance(spec.missing, dict) else {}
     stated = {name: list(map(as_typed, codes)) for name, codes in by_column.items()}
-    yield from _by_column("missing", stated, hint, suspects)
+    yield from yaml_by_column("missing", stated, hint, suspects)
 
 
 def _applies(spec: DataSpec, found: Reading) -> Iterator[str]:
     offered = _offered(found, "applies")
     if spec.applies or offered:
         hint = "when a column applies, and what it stands for otherwise; or always, if its holes are missing"
-        yield from _by_column("applies", written(spec.applies), hint, offered)
+        yield from yaml_by_column("applies", written(spec.applies), hint, offered)
 
 
 def _options(spec: DataSpec, preset: str) -> Iterator[str]:
-    yield from _by_column("weights", spec.weights, "by column, in the distance between rows", {})
-    yield from _by_column("bounds", spec.bounds, "[low, high] by column, for imputed values", {})
+    yield from yaml_by_column("weights", spec.weights, "by column, in the distance between rows", {})
+    yield from yaml_by_column("bounds", spec.bounds, "[low, high] by column, for imputed values", {})
     if spec.interpret != (preset == "auto"):
-        yield f"{_entry('interpret', spec.interpret)}  # whether to act on clear evidence of what a column means"
-
-
-def _by_column(key: str, stated: Mapping[str, Any], hint: str, offered: Mapping[str, Any]) -> Iterator[str]:
-    """A key with its entries, and below them as comments those that are only offered."""
-    yield f"{'' if stated else '# '}{key}:  # {hint}"
-    yield from (f"  {_entry(name, value, indent=4)}" for name, value in stated.items())
-    yield from (f"#   {inline_yaml(name)}: {inline_yaml(value)}" for name, value in offered.items())
-
-
-def _entry(key: str, value: Any, indent: int = 2) -> str:
-    written = inline_yaml(key)
-    # YAML allows a plain key 1,024 characters; a longer one needs the explicit form.
-    before = written if len(written) < 1000 else f"? {written}\n{' ' * indent}"
-    return f"{before}: {inline_yaml(value)}"
-
-
-def inline_yaml(value: Any) -> str:
-    """A value on one line, with quotes round any text that is not a plain word."""
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(inline_yaml, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{inline_yaml(key)}: {inline_yaml(item)}' for key, item in value.items())}}}"
-    plain = not isinstance(value, str) or re.fullmatch(r"(?:[^\W\d]|\.\./)[\w./-]*", value)
-    written = yaml.safe_dump([value], default_style=None if plain else '"', allow_unicode=True, width=math.inf)
-    return written.removeprefix("- ").strip("\n")
-
-
-def _comment(text: str) -> list[str]:
-    printable = "".join(character if character.isprintable() else "?" for character in re.sub(r"\s", " ", text))
-    return [f"# {line}" for line in textwrap.wrap(printable, 116)]
+        yield f"{yaml_entry('interpret', spec.interpret)}  # whether to act on clear evidence of what a column means"

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.table import Column, Table
+from clustermi_framework._reading.columns.assembling import table_of
 from clustermi_framework._reading.columns.fitted import code_like
 from clustermi_framework._reading.columns.kinds import Coded
 from clustermi_framework._reading.columns.levels import found_levels
 from clustermi_framework._reading.columns.parsing import Parser
-from clustermi_framework._reading.columns.roles import table_of
 from clustermi_framework._reading.files.formats import read_sheet
 from clustermi_framework._reading.sheet import Cells, Sheet
 from clustermi_framework._spec.data import DataSpec

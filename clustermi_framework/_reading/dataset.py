@@ -14,9 +14,10 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._reading.columns.applying import filled_where_inapplicable
+from clustermi_framework._reading.columns.assembling import assembled, table_of
 from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns, warn_of_codes
 from clustermi_framework._reading.columns.parsing import Parser
-from clustermi_framework._reading.columns.roles import Reading, as_in, assembled, read_columns, table_of
+from clustermi_framework._reading.columns.roles import Reading, as_in, read_columns
 from clustermi_framework._reading.files.formats import as_fitted, read_sheet, sheet_in_memory
 from clustermi_framework._reading.sheet import Sheet
 from clustermi_framework._reading.surveys.repeats import one_row_each

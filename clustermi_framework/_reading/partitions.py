@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from clustermi_framework._base.errors import InputError, counted, suggest
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.assembling import ids_of
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
-from clustermi_framework._reading.columns.roles import ids_of
 from clustermi_framework._reading.files.formats import read_sheet
 from clustermi_framework._reading.sheet import Cells, Coder, Sheet
 from clustermi_framework._spec.data import DataSpec

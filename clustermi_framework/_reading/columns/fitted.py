@@ -7,8 +7,9 @@ import numpy as np
 from clustermi_framework._base.errors import InputError, listing, suggest
 from clustermi_framework._base.records import record_warning, recording
 from clustermi_framework._base.table import Column
+from clustermi_framework._reading.columns.amounts import as_numbers
 from clustermi_framework._reading.columns.detection_limits import ends_by_row
-from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
+from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.levels import codes_among
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.sheet import Cells, Sheet

@@ -11,10 +11,11 @@ from clustermi_framework._base.limits import MAX_LEVELS
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column, Kind
 from clustermi_framework._reading.columns import detection_limits, screening
+from clustermi_framework._reading.columns.amounts import as_numbers
 from clustermi_framework._reading.columns.levels import codes_among, found_levels
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
-from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity, unit_of
-from clustermi_framework._reading.sheet import Cells, objects, text_of
+from clustermi_framework._reading.numbers import is_gap, is_quantity, quantity
+from clustermi_framework._reading.sheet import Cells, Sheet, text_of
 from clustermi_framework._reading.surveys.scales import has_unnamed_steps, is_labelled_scale
 
 _FEW_NUMBERS = 10
@@ -59,25 +60,6 @@ def infer(cells: Cells, parser: Parser, *, may_be_constant: bool = False, explai
     return replace(coded, column=replace(coded.column, label=cells.label))
 
 
-def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
-    """A column that must be numeric, or a refusal that names the cells that are not."""
-    parsed, sides = detection_limits.without_qualifiers(parser.without_gaps(parsed), parser)
-    parsed = _without_unit(parsed, parser)
-    cells, where = parsed.cells, parser.sheet.where
-    if parsed.words:
-        raise InputError(
-            f"Column {cells.name!r} holds numbers, but also {where(cells, parsed.worded)}. Correct these cells, list "
-            "them under `data.missing`, make the column categorical under `data.kinds`, or exclude it."
-        )
-    if (infinite := np.isinf(parsed.numbers)).any():
-        raise InputError(
-            f"Column {cells.name!r} holds an infinite value: {where(cells, infinite)}. "
-            "Correct these cells, or list the value under `data.missing`."
-        )
-    _check_signs(parsed, parser)
-    return detection_limits.with_limits(parsed, sides)
-
-
 def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
     cells, sheet = parsed.cells, parser.sheet
     if cells.dates:
@@ -91,12 +73,8 @@ def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
         if fault := screening.fault_of_texts(parsed, sheet.n):
             return fault
         mostly_numbers = parsed.count(parsed.worded) <= parsed.count(parsed.observed) / 2 and len(parsed.distinct) > 1
-        if mostly_numbers and not explained:
-            record_warning(
-                f"Column {cells.name!r} was read as categorical, since among its numbers it holds "
-                f"{sheet.where(cells, parsed.worded)}. List such cells under `data.missing` if they are no answers, "
-                "or confirm the kind under `data.kinds`."
-            )
+        if (mostly_numbers or _has_limits(parsed)) and not explained:
+            _warn_of_words(parsed, sheet)
         return _with_own_levels(parsed, "categorical")
     parsed = as_numbers(parsed, parser)
     if isinstance(parsed, detection_limits.Limited):
@@ -109,6 +87,26 @@ def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
             "Make it categorical or numeric under `data.kinds`."
         )
     return _from_numbers(parsed)
+
+
+def _has_limits(parsed: Parsed) -> bool:
+    """Whether a column holds numbers, and no words but such as <5."""
+    signs = {word[0] for word in parsed.words.values()}
+    return parsed.distinct.size > 0 and bool(signs) and signs <= set("<>≤≥")
+
+
+def _warn_of_words(parsed: Parsed, sheet: Sheet) -> None:
+    """Cells beyond a limit must never be made missing."""
+    remedy = "List such cells under `data.missing` if they are no answers, or confirm the kind under `data.kinds`."
+    if _has_limits(parsed):
+        remedy = (
+            "If these are detection limits, make the column numeric under `data.kinds`. "
+            "If they are the ends of a scale, list its steps under `data.levels`."
+        )
+    record_warning(
+        f"Column {parsed.cells.name!r} was read as categorical, since among its numbers it holds "
+        f"{sheet.where(parsed.cells, parsed.worded)}. {remedy}"
+    )
 
 
 def _only_gaps(parsed: Parsed, levels: tuple[str, ...]) -> bool:
@@ -214,37 +212,3 @@ def _levelled(cells: Cells, levels: tuple[str, ...], codes: Floats, kind: Kind, 
             f"{listing(map(repr, levels))}. Make it categorical, or list the extra ones under `data.missing`."
         )
     return Coded(Column(cells.name, kind if strictly or len(levels) > 2 else "binary", levels), cells.by_row(codes))
-
-
-def _without_unit(parsed: Parsed, parser: Parser) -> Parsed:
-    """The numbers of a column in which every cell ends in the same unit."""
-    if not parsed.words or parsed.distinct.size:
-        return parsed
-    parts = [found for found in map(quantity, parsed.words.values()) if found and not found["qualifier"]]
-    units = {part["unit"] for part in parts}
-    if len(parts) < len(parsed.words) or len(units) > 1:
-        return parsed
-    values = parser(Cells(parsed.cells.name, objects(part["number"] for part in parts))).numbers
-    record_warning(f"Column {parsed.cells.name!r} was read as numbers, without their unit {units.pop()!r}.")
-    numbers = parsed.numbers.copy()
-    numbers[list(parsed.words)] = values
-    return Parsed(parsed.cells, numbers, {})
-
-
-def _check_signs(parsed: Parsed, parser: Parser) -> None:
-    """12% beside 0.12, or $5 beside €5, are not on one scale."""
-    cells = parsed.cells
-    if cells.entries.dtype != object:
-        return
-    texts = [entry.strip() if isinstance(entry, str) else "" for entry in cells.entries.tolist()]
-    if not re.search(r"[^\d\s.,+\-A-Za-z]", "".join(texts)):
-        return
-    units = np.array([unit_of(text) for text in texts])
-    counted = parsed.observed & (parsed.numbers != 0)
-    found = sorted(set(units[counted]), key=lambda unit: parsed.count(counted & (units == unit)))
-    if len(found) < 2 or (len(found) == 2 and "" in found and "%" not in found):
-        return
-    mixture = f"Column {cells.name!r} mixes units: {parser.sheet.where(cells, counted & (units == found[0]))}"
-    if len(set(found) - {""}) > 1 or np.abs(parsed.numbers[counted & (units == "")]).max() <= 1:
-        raise InputError(f"{mixture}, unlike the other cells. Write all in one unit, or list it under `data.exclude`.")
-    record_warning(f"{mixture}, unlike the other cells. All were read as printed, so that 12% is 12.")

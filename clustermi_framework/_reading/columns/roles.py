@@ -10,14 +10,14 @@ import numpy as np
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, counted, listing, suggest
 from clustermi_framework._base.records import record_warning
-from clustermi_framework._base.table import Column, Table
-from clustermi_framework._reading.columns import screening
-from clustermi_framework._reading.columns.detection_limits import intervals_of, warn_of_limits_described
+from clustermi_framework._base.table import Column
+from clustermi_framework._reading.columns.assembling import assembled, table_of
+from clustermi_framework._reading.columns.detection_limits import warn_of_limits_described
 from clustermi_framework._reading.columns.kinds import Coded, infer
-from clustermi_framework._reading.columns.levels import found_levels
 from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.columns.set_aside import evident_id, unusable, warn_of_set_aside
 from clustermi_framework._reading.columns.skip_patterns import with_skips
-from clustermi_framework._reading.sheet import Cells, Sheet, text_of
+from clustermi_framework._reading.sheet import Cells, Sheet
 from clustermi_framework._reading.surveys import messages
 from clustermi_framework._reading.surveys.interpreting import Interpretation, interpreted
 from clustermi_framework._reading.surveys.judgements import Judgement
@@ -51,31 +51,46 @@ def read_columns(sheet: Sheet, spec: DataSpec, sha256: str) -> Reading:
     given, sheet, spec = spec, parser.sheet, parser.spec
     used, set_aside = _code_columns(parser, found)
     if all(coded.column.auxiliary for coded in used):
-        reasons = listing((f"{name!r} {fault}" for name, fault in set_aside.items()), 5)
-        raise InputError(
-            f"No column of {sheet.source} is left to cluster on{': ' + reasons if reasons else ''}. Check the table, "
-            "and the keys `data.columns`, `data.exclude`, `data.kinds` and `data.delimiter`."
-            + "".join(f" {offer}" for offer in messages.offers(found))
-        )
-    id_name = spec.id or _evident_id(sheet, set_aside)
+        raise _nothing_left(sheet, set_aside, found)
+    id_name = spec.id or evident_id(sheet, set_aside)
     repeating = found.repeating.name if found.repeating and id_name in (None, found.repeating.name) else None
     explained = {repeating, *(name for name in set_aside if found.offers(name, "exclude", *RESHAPING))}
     unexplained = {name: fault for name, fault in set_aside.items() if name not in explained}
-    _warn_of_set_aside(unexplained, id_name)
+    warn_of_set_aside(unexplained, id_name)
     described = _described(parser, {coded.column.name: coded for coded in used})
     messages.say(found)
     skips = with_skips(table_of(used, sheet.n), spec, sheet)
     dataset = assembled(parser, skips.table, sha256, id_name, described, ids_may_repeat=bool(repeating))
     warn_of_limits_described(dataset.described)
+    offered = [*found.offered, *skips.offered]
+    settings = _settings(given, settled, sheet) | skips.settings
+    return Reading(replace(dataset, settings=settings), _dialect(parser, found), unexplained, offered, repeating)
+
+
+def _nothing_left(sheet: Sheet, set_aside: dict[str, str], found: Interpretation) -> InputError:
+    reasons = listing((f"{name!r} {fault}" for name, fault in set_aside.items()), 5)
+    return InputError(
+        f"No column of {sheet.source} is left to cluster on{': ' + reasons if reasons else ''}. Check the table, "
+        "and the keys `data.columns`, `data.exclude`, `data.kinds` and `data.delimiter`."
+        + "".join(f" {offer}" for offer in messages.offers(found))
+    )
+
+
+def _settings(given: DataSpec, settled: DataSpec, sheet: Sheet) -> dict[str, Any]:
+    """The keys that the saved spec must add to those given, for any rows to be read as these were."""
     settings = {key: value for key, value in settled if key in _JUDGED and value != getattr(given, key)}
     if "header_rows" in sheet.dialect:
         settings |= {key: sheet.dialect[key] for key in ("header", "header_rows") if key in sheet.dialect}
-    # A comma that may separate codes is no evidence of a decimal mark.
+    return settings
+
+
+def _dialect(parser: Parser, found: Interpretation) -> dict[str, Any]:
+    """The file's keys, with the decimal mark if its cells show one. A comma that may separate codes shows none."""
+    dialect = dict(parser.sheet.dialect)
     marks = parser.decimals - {"," for each in found.offered if each.key == "multiselect"}
-    decimal = {"decimal": marks.pop()} if len(marks) == 1 and "delimiter" in sheet.dialect else {}
-    dialect = {**sheet.dialect, **decimal}
-    offered = [*found.offered, *skips.offered]
-    return Reading(replace(dataset, settings=settings | skips.settings), dialect, unexplained, offered, repeating)
+    if len(marks) == 1 and "delimiter" in dialect:
+        dialect["decimal"] = marks.pop()
+    return dialect
 
 
 def _rearranged(sheet: Sheet, found: Interpretation) -> tuple[Parser, DataSpec]:
@@ -106,50 +121,6 @@ def as_in(sheet: Sheet, spec: DataSpec) -> DataSpec:
     return spec.model_copy(update=changes)
 
 
-def assembled(
-    parser: Parser,
-    table: Table,
-    sha256: str,
-    id_name: str | None,
-    described: Sequence[Coded],
-    *,
-    ids_may_repeat: bool = False,
-) -> Dataset:
-    """The table with the ids and the truth, where the sheet has them."""
-    sheet, spec = parser.sheet, parser.spec
-    ids, truth = (sheet.find(name) if name else None for name in (id_name, spec.truth))
-    return Dataset(
-        table=table,
-        sha256=sha256,
-        source=sheet.source,
-        id_name=ids.name if ids else None,
-        ids=ids_of(ids, may_repeat=ids_may_repeat or spec.repeats == "keep") if ids else None,
-        truth=table_of([_truth(truth, parser)], sheet.n) if truth else None,
-        described=table_of(described, sheet.n) if described else None,
-        index=sheet.index,
-    )
-
-
-def table_of(columns: Sequence[Coded], n: int) -> Table:
-    """The columns side by side."""
-    values = np.empty((n, len(columns)))
-    for j, coded in enumerate(columns):
-        values[:, j] = coded.values
-    own = tuple(coded.column for coded in columns)
-    return Table(values, own, intervals_of(own, [coded.ends for coded in columns]))
-
-
-def ids_of(cells: Cells, *, may_repeat: bool = False) -> tuple[str, ...]:
-    """The ids as they were written."""
-    ids = cells.texts()
-    if repeats := ids.count("") if may_repeat else len(ids) - len(set(ids) - {""}):
-        record_warning(
-            f"The id column {cells.name!r} is empty or repeats an earlier id in {counted(repeats, 'row')}. "
-            "Results keep the order of the rows, so match them by position."
-        )
-    return ids
-
-
 def _check_names(sheet: Sheet, spec: DataSpec, *, made: bool = False) -> None:
     """With `made`, the names of columns that are still to be split or merged pass too."""
     stems = tuple(option_column(name, "") for name in spec.multiselect)
@@ -172,7 +143,7 @@ def _code_columns(parser: Parser, found: Interpretation) -> tuple[list[Coded], d
         if isinstance(coded, Coded):
             used.append(replace(coded, column=_with_options(coded, spec)))
         elif cells.name in listed:
-            error = _unusable(cells.name, listed[cells.name], coded)
+            error = unusable(cells.name, listed[cells.name], coded)
             raise messages.with_advice(error, cells.name, found)
         else:
             set_aside[cells.name] = coded
@@ -211,49 +182,6 @@ def _described(parser: Parser, used: dict[str, Coded]) -> list[Coded]:
         assert cells is not None
         coded = used.get(name) or infer(cells, parser, may_be_constant=True)
         if isinstance(coded, str):
-            raise _unusable(name, "describe", coded)
+            raise unusable(name, "describe", coded)
         described.append(coded)
     return described
-
-
-def _truth(cells: Cells, parser: Parser) -> Coded:
-    parsed = parser(cells, parser.spec.levels.get(cells.name, ()))
-    levels, codes = found_levels(parsed)
-    return Coded(Column(cells.name, "categorical", levels, label=cells.label), cells.by_row(codes))
-
-
-def _unusable(name: str, key: str, fault: str) -> InputError:
-    forced = "" if fault in (screening.EMPTY, screening.CONSTANT) else ", or give its kind under `data.kinds` to use it"
-    return InputError(
-        f"Column {name!r} is listed under `data.{key}` but cannot be used: it {fault}. Remove it{forced}."
-    )
-
-
-def _evident_id(sheet: Sheet, set_aside: dict[str, str]) -> str | None:
-    """The only identifier that has a different value in every row, or the only such one beside row numbers."""
-    found = [
-        cells
-        for cells in sheet.columns
-        if set_aside.get(cells.name) == screening.IDENTIFIER and len(set(map(text_of, cells.entries)) - {""}) == sheet.n
-    ]
-    named = [cells for cells in found if not screening.is_row_names(cells.name)] or found
-    return named[0].name if len(named) == 1 else None
-
-
-def _warn_of_set_aside(set_aside: dict[str, str], id_name: str | None) -> None:
-    if id_name in set_aside:
-        record_warning(
-            f"Column {id_name!r} {screening.IDENTIFIER}, so it was set aside and names the rows. "
-            "Give it as `data.id` to confirm, or give its kind under `data.kinds` to cluster on it."
-        )
-    for fault in dict.fromkeys(set_aside.values()):
-        if names := [repr(name) for name, its in set_aside.items() if its == fault and name != id_name]:
-            forced = (
-                "" if fault in (screening.EMPTY, screening.CONSTANT) else ", or give a kind under `data.kinds` to use"
-            )
-            subject = (
-                f"Column {names[0]} was set aside: it"
-                if len(names) == 1
-                else f"Columns {listing(names, 30)} were set aside: each"
-            )
-            record_warning(f"{subject} {fault}. List under `data.exclude` to confirm{forced}.")

@@ -11,7 +11,8 @@ from clustermi_framework._reading.surveys.dummies import judge_dummies
 from clustermi_framework._reading.surveys.judgements import Judgement, in_use, with_judgements
 from clustermi_framework._reading.surveys.multiselect import judge_multiselect
 from clustermi_framework._reading.surveys.no_answers import judge_no_answers
-from clustermi_framework._reading.surveys.repeats import judge_counters, repeating_id
+from clustermi_framework._reading.surveys.paradata import judge_paradata
+from clustermi_framework._reading.surveys.repeats import COUNTER, judge_repeats, repeating_id
 from clustermi_framework._reading.surveys.scales import judge_scales
 from clustermi_framework._spec.data import DataSpec, names_under
 
@@ -43,15 +44,19 @@ def interpreted(sheet: Sheet, spec: DataSpec) -> Interpretation:
         judgements = _judged(sheet, spec, repeating)
     # Once the rows of an id are one, their counter can only mislead.
     combining = spec.repeats not in (None, "keep")
-    made = [each for each in judgements if each.clear and (spec.interpret or (combining and each.key == "exclude"))]
+    counters = [each for each in judgements if combining and each.example == COUNTER]
+    made = [each for each in judgements if each.clear] if spec.interpret else counters
     offered = [each for each in judgements if each not in made]
     return Interpretation(sheet, with_judgements(spec, made, sheet), made, offered, repeating)
 
 
 def _judged(sheet: Sheet, spec: DataSpec, repeating: Cells | None) -> list[Judgement]:
     """Each judge sees the sheet as the clear judgements before it leave it: a scale without its "Don't know"."""
-    clustered = [cells for cells in _unsettled(sheet, spec) if cells.name not in spec.describe]
-    found = list(judge_counters(clustered, repeating, Parser(sheet, spec)))
+    named = {*(spec.columns or ()), *spec.auxiliary, *spec.describe, *spec.weights}
+    unnamed = [cells for cells in _unsettled(sheet, spec) if cells.name not in named]
+    found = list(judge_paradata(unnamed, Parser(sheet, spec)))
+    paradata = {each.name for each in found}
+    found += [each for each in judge_repeats(unnamed, repeating) if each.name not in paradata]
     for judge in (judge_multiselect, judge_no_answers, judge_checkboxes, judge_dummies, judge_scales):
         so_far = with_judgements(spec, [each for each in found if each.clear or each.key == "multiselect"], sheet)
         columns = in_use(sheet, so_far) if judge is judge_no_answers else _unsettled(sheet, so_far)

@@ -12,7 +12,7 @@ from clustermi_framework._reading.surveys.repeats import warn_of_repeats
 
 _KEEP_KINDS = "To read a column as it stands, give its kind under `data.kinds`."
 _NOTES = {
-    "exclude": "Left out as a counter of an id's rows: {}. To cluster on one, give its kind under `data.kinds`.",
+    "exclude": "Left out, as saying nothing of the cases: {}. To cluster on one, give its kind under `data.kinds`.",
     "multiselect": f"Read as lists of options, with a yes/no column for each option: {{}}. {_KEEP_KINDS}",
     "missing": "Read as missing: {}. To keep such values, give the column its own list, or [], in `data.missing`.",
     "checkboxes": f"Read as boxes, in which a blank is unticked: {{}}. {_KEEP_KINDS}",
@@ -21,7 +21,7 @@ _NOTES = {
 }
 # By key: what was seen, and what the setting does about it.
 _WARNINGS = {
-    "exclude": ("The clusters may follow what is only a counter of an id's rows: {}.", "To leave it out"),
+    "exclude": ("The clusters may follow what says nothing of the cases: {}.", "To leave it out"),
     "multiselect": ("Several options seem to be listed in the cells of {}.", "For a yes/no column for each option"),
     "missing": ("Taken for answers, but like codes for a missing cell: {}.", "To read them as missing"),
     "checkboxes": ("Set aside as constant, but like boxes that are ticked or left blank: {}.", "If blank is unticked"),

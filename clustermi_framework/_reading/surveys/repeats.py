@@ -11,11 +11,15 @@ from clustermi_framework._base.arrays import Integers
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.records import record_note, record_warning, recording
 from clustermi_framework._reading.columns import screening
-from clustermi_framework._reading.columns.kinds import Coded, as_numbers, infer
+from clustermi_framework._reading.columns.amounts import as_numbers
+from clustermi_framework._reading.columns.detection_limits import Limited
+from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.sheet import Cells, Sheet
 from clustermi_framework._reading.surveys.judgements import Judgement, in_use
 from clustermi_framework._spec.data import DataSpec, names_under
+
+COUNTER = "a counter of an id's rows"
 
 _REDCAP = ("redcap_repeat_instrument", "redcap_repeat_instance", "redcap_event_name")
 _OF_A_PERSON = re.compile(
@@ -23,6 +27,10 @@ _OF_A_PERSON = re.compile(
     r"|subject|participant|respondent|pid|mrn"
 )
 _OF_A_CASE = re.compile(r"(?i)((record|case|study|user|customer|student)[\W_]?)?id|seqn")
+# These may also be counts, so they are ids only where the rows of each value stand together.
+_PERHAPS_AN_ID = re.compile(
+    r"(?i)patient|person|subj|case|child|animal|id[\W_]?(no|nr|num|code)|(s|u|r|case|hh)id|pidp"
+)
 _OCCASION = re.compile(r"(?i)(.*[\W_])?(visit|wave|round|session|occasion|time ?point|event|repeat|instance).*")
 _FEWEST_REPEATED = 10
 
@@ -33,8 +41,7 @@ def repeating_id(parser: Parser) -> Cells | None:
     if spec.id:
         ids = sheet.find(spec.id)
         return ids if ids and cases_of(ids).max() + 1 < sheet.n else None
-    named = [cells for cells in sheet.columns if screening.is_id_name(cells.name) or _OF_A_PERSON.fullmatch(cells.name)]
-    sizes = {cells: cases_of(cells).max() + 1 for cells in named if not screening.is_row_names(cells.name)}
+    sizes = {cells: cases_of(cells).max() + 1 for cells in sheet.columns if _may_be_id(cells)}
     used = {*spec.kinds, *spec.levels, *(spec.columns or ()), spec.truth}
     found = [cells for cells, size in sizes.items() if 10 < size < sheet.n and cells.name not in used]
     distinct = [cells for cells, size in sizes.items() if size == sheet.n]
@@ -52,16 +59,15 @@ def cases_of(ids: Cells) -> Integers:
     return np.array([numbers.setdefault(text or row, len(numbers)) for row, text in enumerate(ids.texts())], np.intp)
 
 
-def judge_counters(columns: Sequence[Cells], ids: Cells | None, parser: Parser) -> Iterator[Judgement]:
-    """The columns that only tell one id's rows apart."""
+def judge_repeats(columns: Sequence[Cells], ids: Cells | None) -> Iterator[Judgement]:
+    """The columns that only tell one id's rows apart, and the id itself unless its name sets it aside anyway."""
     cases = cases_of(ids) if ids else None
     for cells in columns:
-        if cells is ids or cells.name in (parser.spec.columns or ()) or cells.name in parser.spec.auxiliary:
-            continue
-        if cells.name == "redcap_repeat_instance" or (
-            cases is not None and (cells.name in _REDCAP or _counts_rows(cells, cases))
-        ):
-            yield Judgement("exclude", cells.name)
+        if cells is ids:
+            if not screening.is_id_name(cells.name):
+                yield Judgement("exclude", cells.name, example="an id")
+        elif cells.name == "redcap_repeat_instance" or (cases is not None and _counts_rows(cells, cases)):
+            yield Judgement("exclude", cells.name, example=COUNTER)
 
 
 def warn_of_repeats(ids: Cells, sheet: Sheet) -> None:
@@ -113,8 +119,17 @@ def one_row_each(parser: Parser) -> Sheet:
     return replace(sheet, columns=columns, n=len(firsts), lines=lines, index=index)
 
 
+def _may_be_id(cells: Cells) -> bool:
+    if _PERHAPS_AN_ID.fullmatch(cells.name):
+        return bool((np.diff(cases_of(cells)) >= 0).all())
+    named = screening.is_id_name(cells.name) or _OF_A_PERSON.fullmatch(cells.name) is not None
+    return named and not screening.is_row_names(cells.name)
+
+
 def _counts_rows(cells: Cells, cases: Integers) -> bool:
     """Whether a column has about as many values as an id has rows, and never the same one twice for an id."""
+    if cells.name in _REDCAP:
+        return True
     sizes = np.bincount(cases)
     entries, positions = np.unique(cells.entries.astype(str), return_inverse=True)
     named = _OCCASION.fullmatch(cells.name) is not None
@@ -135,7 +150,14 @@ def _first_observed(cells: Cells, cases: Integers, parser: Parser) -> Cells:
 
 
 def _averaged(cells: Cells, cases: Integers, parser: Parser) -> Cells:
-    values = cells.by_row(as_numbers(parser(cells), parser).numbers)
+    parsed = as_numbers(parser(cells), parser)
+    if isinstance(parsed, Limited):
+        record_warning(
+            f"Column {cells.name!r} has cells beyond a detection limit, which have no mean. Each id's first observed "
+            "value was taken instead."
+        )
+        return _first_observed(cells, cases, parser)
+    values = cells.by_row(parsed.numbers)
     seen = np.bincount(cases, ~np.isnan(values))
     means = np.bincount(cases, np.nan_to_num(values)) / np.where(seen > 0, seen, np.nan)
     return Cells(cells.name, means, label=cells.label)

@@ -1,0 +1,71 @@
+"""The columns that a survey system adds about each response, such as its duration and where it was sent from."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.parsing import Parser
+from clustermi_framework._reading.sheet import Cells, text_of
+from clustermi_framework._reading.surveys.judgements import Judgement
+from clustermi_framework._reading.surveys.words import plain
+
+
+class _System(NamedTuple):
+    """Patterns for names as `_bare` spells them. Two `telltales` show the system, since any table may have a Status.
+
+    Its ids and dates are not among the `paradata`, as they are set aside like any others.
+    """
+
+    title: str
+    telltales: str
+    paradata: str
+
+
+_SYSTEMS = (
+    _System(
+        "Qualtrics",
+        "responseid|durationinseconds|recordeddate|userlanguage|recipientlastname|externalreference",
+        "status|responsetype|ipaddress|progress|durationinseconds|finished|location(latitude|longitude)"
+        "|distributionchannel|userlanguage|q(recaptcha|relevantid).*|.+(firstclick|lastclick|pagesubmit|clickcount)",
+    ),
+    _System("SurveyMonkey", "respondentid|collectorid", "collectorid|ipaddress"),
+    _System(
+        "LimeSurvey",
+        "submitdate|datesubmitted|lastpage|startlanguage",
+        "lastpage|startlanguage|seed|ipaddr(ess)?|refurl|referrerurl|interviewtime|grouptime.+",
+    ),
+    _System("KoboToolbox", "uuid|submissiontime|validationstatus", "validationstatus|submittedby|version|deviceid"),
+)
+_OF_REDCAP = re.compile(r"record_id|Record ID|redcap_.+|.+___\d+|.+\(choice=.+\)")
+# A repeated name has a number behind it by now.
+_FORM_STATUS = re.compile(r".+_complete|Complete\?(\.\d+)?")
+_FINISHED, _UNFINISHED = {"2", "Complete"}, {"0", "1", "Incomplete", "Unverified"}
+
+
+def judge_paradata(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
+    """Those of the columns that describe the response, and not the respondent."""
+    names = [cells.name for cells in parser.sheet.columns]
+    bare = set(map(_bare, names))
+    systems = [each for each in _SYSTEMS if sum(bool(re.fullmatch(each.telltales, name)) for name in bare) >= 2]
+    from_redcap = any(map(_OF_REDCAP.fullmatch, names))
+    for cells in columns:
+        titles = [each.title for each in systems if re.fullmatch(each.paradata, _bare(cells.name))]
+        if from_redcap and _is_form_status(cells, parser):
+            titles.append("REDCap")
+        if titles and not screening.without_variation(parser(cells)):
+            yield Judgement("exclude", cells.name, example=f"added by {titles[0]}")
+
+
+def _bare(name: str) -> str:
+    """What a name shares with its label, and with its spelling in SPSS: Duration__in_seconds_."""
+    return plain(name).replace(" ", "")
+
+
+def _is_form_status(cells: Cells, parser: Parser) -> bool:
+    """A question such as treatment_complete has no 2."""
+    if not _FORM_STATUS.fullmatch(cells.name):
+        return False
+    parsed = parser(cells)
+    values = {*map(text_of, parsed.distinct.tolist()), *parsed.words.values()}
+    return bool(values & _FINISHED) and values <= _FINISHED | _UNFINISHED
