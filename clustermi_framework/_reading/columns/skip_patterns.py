@@ -35,13 +35,14 @@ _NO_ANSWER = re.compile(r".*\b(answer|response|sure|known?|asked|stated|recorded
 # Words in the name of a column that says where, when or by whom the data were collected.
 _SOURCE = re.compile(
     r"(site|cohort|cent(er|re|ro)|zentrum|hospital|clinic|lab|laboratory|batch|plate|wave|cycle|phase|round|study|trial"
-    r"|arm|source|dataset|version|form|country|region|instrument|device|machine|interviewer|substudy|registry)(s|id)?"
+    r"|arm|source|dataset|version|form|country|region|instrument|device|machine|interviewer|substudy|registry"
+    r"|redcap)(s|id)?"
 )
 # And of one that says whether something was measured: a No there may leave a real value unknown.
 _MEASURING = re.compile(
     r"(measur|test|done|sampl|assay|scan|exam|visit|attend|consent|complet|respon|follow|avail|record|enrol|particip"
     r"|interview|randomi|includ|select|collect|draw|taken|fast|screen|biops|genotyp|sequenc|valid|miss|group|data).*"
-    r"|blood|labs?|mri|ct|ecg|echo"
+    r"|finished|blood|labs?|mri|ct|ecg|echo"
 )
 # Where 0 is a natural stand-in, the 5th centile is below this share of the median. That of blood pressure is not.
 _NEAR_ZERO = 0.6
