@@ -1,12 +1,13 @@
 """Completed frames in the user's own layout, where reading split or merged columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from clustermi_framework._api.filling import as_frame, filled
 from clustermi_framework._base.arrays import Floats, Mask
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.records import recording
@@ -18,23 +19,21 @@ from clustermi_framework._reading.surveys.checkboxes import NO, YES
 from clustermi_framework._reading.surveys.dummies import level_names, zeros_and_ones
 from clustermi_framework._spec.data import DataSpec, made_from, option_column
 
-Fill = Callable[[Any, Dataset, Floats], Any]
 
-
-def completed_frames(data: Any, dataset: Dataset, spec: DataSpec, tables: Sequence[Floats], fill: Fill) -> list[Any]:
-    """One frame for each completed table. `fill` deals with the columns that are the frame's own."""
+def completed_frames(data: Any, dataset: Dataset, spec: DataSpec, tables: Sequence[Floats]) -> list[Any]:
+    """One frame for each completed table."""
     spec = spec.model_copy(update=dataset.settings)
     if spec.repeats not in (None, "keep"):  # the frame's rows are not the table's
-        return [fill(None, dataset, values) for values in tables]
+        return [filled(None, dataset, values) for values in tables]
     remade = {*made_from(spec), *spec.checkboxes}
     if not remade or not isinstance(data, pd.DataFrame | np.ndarray | list | tuple):
-        return [fill(data, dataset, values) for values in tables]
+        return [filled(data, dataset, values) for values in tables]
     if not isinstance(data, pd.DataFrame):
-        frames = completed_frames(pd.DataFrame(data).rename(columns="x{}".format), dataset, spec, tables, fill)
+        frames = completed_frames(as_frame(data), dataset, spec, tables)
         return [frame.to_numpy() for frame in frames]
     own = [j for j, column in enumerate(dataset.table.columns) if column.name not in remade]
     unchanged = replace(dataset, table=columns_of(dataset.table, own))
-    frames = [fill(data, unchanged, values[:, own]) for values in tables]
+    frames = [filled(data, unchanged, values[:, own]) for values in tables]
     with recording():
         sheet = sheet_in_memory(data, spec)
         _Restorer(frames, dataset.table, tables, Parser(sheet, as_in(sheet, spec))).restore()

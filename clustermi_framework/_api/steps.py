@@ -10,13 +10,12 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from clustermi_framework._api.reshaped import completed_frames
-from clustermi_framework._api.result import row_index, warn_of
+from clustermi_framework._api.result import warn_of
 from clustermi_framework._base.arrays import Floats
-from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.partitions import renumber
 from clustermi_framework._base.records import recording
-from clustermi_framework._base.table import Column, Table, completed, unconditional, with_values
+from clustermi_framework._base.table import Table, completed, unconditional, with_values
 from clustermi_framework._base.validation import validated
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._jobs.context import Context, dataset_for
@@ -64,7 +63,7 @@ def impute(
     dataset, imputations, summary = impute_job(spec, Context(jobs=jobs), None if path else data)
     warn_of(summary["warnings"])
     tables = [completed(dataset.table, cells).values for cells in imputations]
-    return completed_frames(data, dataset, spec.data, tables, _filled)
+    return completed_frames(data, dataset, spec.data, tables)
 
 
 def pool(partitions: ArrayLike, k: int, *, consensus: Any = "nmf", seed: int | None = None) -> Pooled:
@@ -158,57 +157,3 @@ def _aligned(tables: Sequence[Any], spec: RunSpec) -> tuple[Table, Floats]:
     values = np.stack(each)
     agreed = (values == values[0]).all(axis=0)
     return with_values(unconditional(first.table), np.where(agreed, values[0], np.nan)), values
-
-
-def _filled(data: Any, dataset: Dataset, values: Floats) -> Any:
-    table = dataset.table
-    if isinstance(data, np.ndarray | list | tuple):
-        frame = pd.DataFrame(data).rename(columns="x{}".format)
-        return _filled(frame, dataset, values).to_numpy()
-    if not isinstance(data, pd.DataFrame):
-        columns = {column.name: _decoded(values[:, j], column) for j, column in enumerate(table.columns)}
-        return pd.DataFrame(columns, index=row_index(dataset))
-    from clustermi_framework._reading.files.frames import header_of
-    from clustermi_framework._reading.sheet import distinct_names
-
-    # Rows of a header that pandas read as cases are not the table's.
-    data = data.iloc[len(data) - len(values) :]
-    with recording():
-        frame, names = data.copy(), distinct_names(header_of(data), dataset.source)
-    conditional = np.array([column.applies is not None for column in table.columns], dtype=np.bool_)
-    for j in np.flatnonzero(table.missing.any(axis=0) | conditional):
-        column = table.columns[j]
-        if column.name not in names:
-            raise InputError(f"The column {column.name!r} has no name of its own in the frame. Give it one.")
-        position = names.index(column.name)
-        if column.kind == "numeric":
-            frame.isetitem(position, _numbers(values[:, j], data.iloc[:, position]))
-            continue
-        if conditional[j]:  # the frame may have no cell with the stand-in's level
-            numbers = pd.to_numeric(pd.Series(column.levels), errors="coerce").to_numpy()
-            is_numbered = data.dtypes.iloc[position].kind in "iuf" and not np.isnan(numbers).any()
-            cells = numbers[values[:, j].astype(np.intp)] if is_numbered else _decoded(values[:, j], column)
-            frame.isetitem(position, cells)
-            continue
-        # A hole takes the very value of a row that has its level, which keeps the column's type.
-        _, donors = np.unique(table.values[:, j], return_index=True)
-        rows = np.where(table.missing[:, j], donors[values[:, j].astype(np.intp)], np.arange(len(frame)))
-        frame.isetitem(position, data.iloc[rows, position].array)
-    return frame
-
-
-def _numbers(cells: Floats, given: Any) -> Any:
-    """Durations were read as seconds and dates as days since 1970, and return in their own type."""
-    if given.dtype.kind == "m":
-        imputed = pd.to_timedelta(cells, unit="s")
-    elif given.dtype.kind == "M":
-        imputed = pd.to_datetime(cells, unit="D", utc=True).tz_convert(given.dt.tz)
-    else:
-        return cells
-    return given.where(given.notna(), imputed.as_unit(given.dt.unit).array).array
-
-
-def _decoded(cells: Floats, column: Column) -> Any:
-    if column.kind == "numeric":
-        return cells
-    return pd.Categorical.from_codes(cells.astype(np.intp), column.levels, ordered=column.kind == "ordinal")
