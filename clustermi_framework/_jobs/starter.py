@@ -50,7 +50,7 @@ _HINTS = {
     "id": ("null", "the column that names the rows"),
     "truth": ("null", "known groups: scored, never used"),
     "auxiliary": ("[]", "columns that help the imputation and stay out of the clustering"),
-    "describe": ("[]", "columns, such as outcomes, that the report profiles by cluster"),
+    "describe": ("[]", "further columns that the report profiles by cluster"),
     "exclude": ("[]", "columns to leave out"),
 }
 _SHOWN_LEVELS = 30

@@ -11,7 +11,7 @@ from made_up import AWKWARD_NAMES, analysis_of, large_analysis
 from support import blobs, numeric_table, with_holes
 
 OF_STUDIES = {"ranking", "agreement", "study"}
-OF_CHECKS = {"structure", "overimputation"}
+OF_CHECKS = {"structure", "overimputation", "outcome"}
 QUICK = {
     "seed": 1,
     "imputer": {"name": "jm-dp", "burn_in": 20, "thin": 5},
