@@ -96,5 +96,5 @@ def test_the_schema_takes_sound_specs_and_no_others():
     for name in ("wine.yaml", "penguins.yaml", "votes.toml", "animals.yaml"):
         validator.validate(read_mapping(ROOT / "examples" / name))
     validator.validate(settled(RunSpec(data="t.csv", clusterer="bagged")).model_dump(mode="json"))
-    for fault in ({"imputer": "jmdp"}, {"imputer": {"name": "jm-dp", "burnin": 1}}, {"kk": 3}, {"k": 1}):
+    for fault in ({"imputer": "jmdp"}, {"imputer": {"name": "jm-dp", "burnin": 1}}, {"kk": 3}, {"k": 0}):
         assert not validator.is_valid({"data": "t.csv"} | fault)
