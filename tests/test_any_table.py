@@ -110,3 +110,29 @@ def test_any_small_table_runs_or_is_refused_with_exit_code_2(seed, tmp_path):
         assert 0 <= found["instability"]["total"] <= 2
         assert not [text for text in found["warnings"] if text.startswith("RuntimeWarning")]
         assert "report failed" not in done.stderr
+
+
+@pytest.mark.parametrize("seed", range(1000, 1030))
+def test_so_does_any_under_auto_and_its_run_can_be_used(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    table, out = tmp_path / "table.csv", tmp_path / "out"
+    odd_table(rng).to_csv(table, index=False)
+    flags = ["--auto", "--m", "3", "--seed", seed, "--set", "instability.pairs=1", "--set", "imputer.burn_in=20"]
+    flags += ["--set", "imputer.thin=2", "--k", rng.choice(["1-4", "2", "3"])]
+    plain = ["--jobs", "1", "--debug", *(["--no-report"] if seed % 10 else [])]
+    done = cli("run", table, "--out", out, *flags, *plain)
+    assert done.exit_code in (0, 2), done.stderr
+    if done.exit_code == 2:
+        return
+    found = result_in(out)
+    assert found["verdict"] in ("clear", "weak", "none")
+    assert not [text for text in found["warnings"] if text.startswith("RuntimeWarning")]
+    later = [
+        cli("predict", out, table, "--out", tmp_path / "new", *plain),
+        cli("replicate", out, table, "--out", tmp_path / "again", *plain),
+        cli("scorecard", out, "--out", tmp_path / "card", *plain),
+    ]
+    assert later[0].exit_code == 0, later[0].stderr
+    for each in (done, *later):
+        assert each.exit_code in (0, 2), each.stderr
+        assert "report failed" not in each.stderr
