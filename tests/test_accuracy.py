@@ -58,3 +58,11 @@ def test_a_wide_table():
     values = rng.normal(size=(60, 120)) + rng.normal(size=(3, 120))[groups]
     frame = pd.DataFrame(np.where(rng.random(values.shape) < 0.2, np.nan, values)).assign(group=groups)
     assert quietly(run, {"data": {"truth": "group"}, "k": 3, "m": 4, "seed": 0, "instability": "none"}, frame).ari == 1
+
+
+def test_auto_counts_the_wines_and_the_penguins():
+    for name, truth, least in (("wine.csv", "cultivar", 0.9), ("penguins.csv", "species", 0.85)):
+        spec = {"preset": "auto", "data": {"path": DATA / name, "truth": truth}, "m": 5, "seed": 0}
+        result = quietly(run, spec | {"instability": "none"})
+        assert (result.verdict, result.k) == ("clear", 3)
+        assert result.ari >= least

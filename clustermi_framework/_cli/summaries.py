@@ -53,6 +53,8 @@ def _run(summary: Summary) -> None:
     say(f"Clusters: k = {summary['k']}{chosen}, pooled over {counted(summary['m'], 'table')}")
     if summary["k"] > 1:
         _clusters(summary)
+        if summary["leading_columns"]:
+            say(f"  They differ most in: {', '.join(summary['leading_columns'])}")
         say()
         _instability(summary)
     elif chosen:

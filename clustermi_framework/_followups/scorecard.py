@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import InputError, counted, listing
+from clustermi_framework._base.moments import standardised
 from clustermi_framework._base.records import record_note
 from clustermi_framework._base.table import Table, clustered, completed, rows_of
 from clustermi_framework._checks.subtables import with_limits_as_ties
@@ -138,19 +139,14 @@ def _forward(rows: _Rows, most: int) -> list[Rule]:
     chosen: list[Term] = []
     rules: list[Rule] = []
     while waiting and len(rules) < most:
-        used = np.column_stack([np.ones(len(labels)), _standardised(design(values, chosen))])
-        gains = [_gain(_standardised(design(values, terms)), used, members, probabilities, copies) for terms in waiting]
+        used = np.column_stack([np.ones(len(labels)), standardised(design(values, chosen))])
+        gains = [_gain(standardised(design(values, terms)), used, members, probabilities, copies) for terms in waiting]
         chosen = [*chosen, *waiting.pop(int(np.argmax(gains)))]
         rules.append(fit_rule(values, labels, rows.k, chosen, copies))
         scores = rules[-1].scores(values)
         odds = np.exp(scores - scores.max(axis=1, keepdims=True))
         probabilities = odds / odds.sum(axis=1, keepdims=True)
     return rules
-
-
-def _standardised(X: Floats) -> Floats:
-    centred = (X - X.mean(axis=0)) / np.where(np.ptp(X, axis=0) > 0, np.ptp(X, axis=0), 1.0)
-    return np.asarray(centred / np.maximum(centred.std(axis=0), 1e-9))
 
 
 def _gain(new: Floats, used: Floats, members: Floats, probabilities: Floats, copies: int) -> float:

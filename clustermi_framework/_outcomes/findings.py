@@ -52,6 +52,11 @@ def with_outcomes(analysis: Analysis, observed: Observed) -> Analysis:
                 continue
             findings.append(found | {"adjusted_for": names})
             caution_about(findings[-1])
+        if analysis.slices_a_continuum and any(found["correction"] == "weights" for found in findings):
+            record_warning(
+                "The correction for misplaced rows assumes real groups, and these clusters may be slices of one "
+                "continuum, where it overshoots. Unless you know the groups to be real, quote the naive estimates."
+            )
     return replace(
         analysis,
         outcomes=findings,

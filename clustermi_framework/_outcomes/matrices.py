@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.moments import standardised
 from clustermi_framework._outcomes.measured import Variable
 
 _MOST_PREDICTORS = 100
@@ -17,17 +18,6 @@ def block_of(variable: Variable) -> Floats:
         return quantities[:, None]
     indicators = variable.values[:, None] == np.arange(1, len(variable.column.levels))
     return np.where(np.isnan(variable.values)[:, None], np.nan, indicators)
-
-
-def standardised(matrix: Floats) -> Floats:
-    """Mean 0 and variance 1 over each column's observed cells, at any magnitude. NaN stays, and a constant is 0."""
-    observed = ~np.isnan(matrix)
-    counts = np.maximum(observed.sum(axis=0), 1)
-    low, high = np.fmin.reduce(matrix, axis=0), np.fmax.reduce(matrix, axis=0)
-    unit = (matrix - low) / np.where(high > low, high - low, 1)
-    centred = unit - np.nansum(unit, axis=0) / counts
-    deviation = np.sqrt(np.nansum(centred**2, axis=0) / counts)
-    return np.asarray(centred / np.where(deviation > 0, deviation, 1))
 
 
 def side_by_side(blocks: Sequence[Floats], n: int) -> Floats:

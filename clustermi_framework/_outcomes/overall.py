@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.moments import standardised
 from clustermi_framework._outcomes.cox import PartialLikelihood, cox_coefficients
 from clustermi_framework._outcomes.design import Design
-from clustermi_framework._outcomes.matrices import level_probabilities, standardised
+from clustermi_framework._outcomes.matrices import level_probabilities
 from clustermi_framework._outcomes.measured import Measured
 from clustermi_framework._outcomes.survival import FollowUp
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Integers
+from clustermi_framework._base.moments import standardised
 from clustermi_framework._base.table import clustered
 from clustermi_framework._outcomes.cox import cox_coefficients
-from clustermi_framework._outcomes.matrices import as_predictors, block_of, level_probabilities, standardised
+from clustermi_framework._outcomes.matrices import as_predictors, block_of, level_probabilities
 from clustermi_framework._outcomes.measured import Measured, Variable
 from clustermi_framework._outcomes.survival import FollowUp
 from clustermi_framework._results.analysis import Analysis

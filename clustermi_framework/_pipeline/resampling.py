@@ -25,7 +25,7 @@ _JACCARD_SAMPLES = 100
 # Where a run may stop early: the size of its first round, and the most pairs that it ever draws at one k.
 _FIRST_ROUND, _MOST_PAIRS = 10, 320
 # A Jaccard index is read against 0.75, so it may be rougher than the instability by this factor.
-_JACCARD_SLACK = 3
+_JACCARD_SLACK = 2
 
 # Pairs, or samples, to draw: the position of a table, the number of the block on that table, and how many.
 Plan = list[tuple[int, int, int]]

@@ -122,7 +122,7 @@ def _factor_map(digest: Digest) -> Part:
         if leading:
             names = series(f"{named(columns[j].name)} ({percent(shares[j])})" for j in leading)
             texts.append(f"Axis {axis} owes most to {names}.")
-    if len(found.shares) > 2:
+    if len(found.shares) > 2 and digest.analysis.k > 1:
         texts.append(
             f"The map shows {percent(found.shares[:2].sum())} of the variance, so clusters that overlap here may be "
             "apart in the rest."

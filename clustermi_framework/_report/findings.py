@@ -72,8 +72,7 @@ def choice_of_k(digest: Digest) -> list[str]:
 def is_overcorrected(digest: Digest) -> bool:
     """Whether outcomes were corrected for misplaced rows, though the clusters are only slices of a continuum."""
     analysis = digest.analysis
-    slices = analysis.verdict == "none" or analysis.checks.get("groups", {}).get("gradient", False)
-    return slices and any(found["correction"] == "weights" for found in analysis.outcomes)
+    return analysis.slices_a_continuum and any(found["correction"] == "weights" for found in analysis.outcomes)
 
 
 def _checks(digest: Digest) -> list[str]:

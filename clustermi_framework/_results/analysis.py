@@ -72,6 +72,11 @@ class Analysis:
             return "weak" if self.checks["structure"]["clustered"] else "none"
         return None
 
+    @property
+    def slices_a_continuum(self) -> bool:
+        """Whether the verdict found no groups, or only grades of one severity."""
+        return self.verdict == "none" or bool(self.checks.get("groups", {}).get("gradient"))
+
     @cached_property
     def columns(self) -> dict[str, Any]:
         """The columns of columns.csv."""

@@ -8,6 +8,8 @@ from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.partitions import contingency
 from clustermi_framework._base.table import Column, Table, clustered
 
+_LEADING, _MOST_LEADING = 0.1, 5
+
 
 def column_table(table: Table, labels: Integers, selected: Floats) -> dict[str, Any]:
     """The columns of columns.csv, with a line for each clustered column in the table's order."""
@@ -17,6 +19,12 @@ def column_table(table: Table, labels: Integers, selected: Floats) -> dict[str, 
         "importance": np.array([importance(table.values[:, j], table.columns[j], labels) for j in used]),
         "selected": selected,
     }
+
+
+def leading_columns(columns: dict[str, Any]) -> list[str]:
+    """From the columns of columns.csv, the few that do most to set the clusters apart."""
+    order = np.argsort(-columns["importance"], kind="stable")[:_MOST_LEADING]
+    return [columns["column"][j] for j in order if columns["importance"][j] >= _LEADING]
 
 
 def importance(values: Floats, column: Column, labels: Integers) -> float:

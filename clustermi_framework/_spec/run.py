@@ -107,7 +107,7 @@ class Checks(Section):
 class Stopping(Section):
     """Spend work only where it can change the answer."""
 
-    error: float = Field(default=0.01, gt=0, le=1)
+    error: float = Field(default=0.02, gt=0, le=1)
     """Draw resamples and imputations until the within and the between instability have this standard error."""
     most_m: int = Field(default=60, ge=1, le=limits.MAX_IMPUTATIONS)
     """Further sets of m imputations are drawn only up to this many in all."""

@@ -15,6 +15,7 @@ from clustermi_framework._base.records import Trace
 from clustermi_framework._pipeline.instability import Instability
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment, assignment_of, with_ids
+from clustermi_framework._results.importance import leading_columns
 from clustermi_framework._results.overview import overview
 from clustermi_framework._spec.text import dump_yaml, read_mapping
 from clustermi_framework._storage.atomic import finish_merge
@@ -68,6 +69,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "k_achieved": len(analysis.assignment.sizes),
         "sizes": analysis.assignment.sizes,
         "verdict": analysis.verdict,
+        "leading_columns": leading_columns(analysis.columns),
         "instability": {key: value for key, value in asdict(analysis.instability).items() if key != "k"},
         "monte_carlo_error": dict(analysis.monte_carlo_error),
         "by_k": [asdict(entry) for entry in analysis.by_k],

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Floats, Mask
+from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.errors import listing
 from clustermi_framework._base.moments import skewness
 from clustermi_framework._base.table import Table
+from clustermi_framework._pipeline.wild_cells import wild_cells
 
 # The skewness of an exponential distribution. That of a Gaussian sample of 30 stays below half of it.
 _STRONG_SKEW, _LEAST_ROWS = 2.0, 30
-# A wild cell lies so many robust standard deviations from the median, and twice as far as any cell that is not wild.
-_WILD = 8.0
-_MOST_WILD_SHARE = 0.01
 
 
 def robust_scores(values: Floats) -> Floats:
@@ -28,10 +26,11 @@ def row_name(row: int, ids: Sequence[str] | None) -> str:
 
 
 def of_wild_cells(table: Table, positions: Sequence[int], ids: Sequence[str] | None) -> str | None:
+    wild = wild_cells(table)
     cells = [
         f"{table.values[row, j]:.6g} in {table.columns[j].name!r} ({row_name(int(row), ids)})"
         for j in positions
-        for row in np.flatnonzero(_wild(table.values[:, j]))
+        for row in np.flatnonzero(wild[:, j])
     ]
     if not cells:
         return None
@@ -42,7 +41,8 @@ def of_wild_cells(table: Table, positions: Sequence[int], ids: Sequence[str] | N
 
 
 def of_skew(table: Table, positions: Sequence[int]) -> str | None:
-    skews = {table.columns[j].name: _skew_of_bulk(table.values[:, j]) for j in positions}
+    ordinary = ~table.missing & ~wild_cells(table)
+    skews = {table.columns[j].name: _skew_of_bulk(table.values[ordinary[:, j], j]) for j in positions}
     strong = [f"{name!r} (skewness {skew:.1f})" for name, skew in skews.items() if abs(skew) > _STRONG_SKEW]
     if not strong:
         return None
@@ -53,22 +53,9 @@ def of_skew(table: Table, positions: Sequence[int]) -> str | None:
     )
 
 
-def _wild(values: Floats) -> Mask:
-    seen = np.count_nonzero(~np.isnan(values))
-    scores = np.nan_to_num(robust_scores(values))
-    falling = np.sort(scores)[::-1][: max(2, int(_MOST_WILD_SHARE * seen)) + 1]
-    gaps = np.flatnonzero((falling[:-1] > _WILD) & (falling[:-1] > 2 * falling[1:]) & (falling[1:] > 0))
-    if seen < _LEAST_ROWS or not len(gaps):
-        return np.zeros(len(values), dtype=bool)
-    wild: Mask = scores >= falling[gaps[-1]]
-    # The largest values of a skewed column are only its tail.
-    return wild & (abs(skewness(values[~wild])) <= _STRONG_SKEW)
-
-
-def _skew_of_bulk(values: Floats) -> float:
-    """Without wild cells, and without a floor that most rows sit on, since no transformation would spread those."""
-    bulk = values[~np.isnan(values) & ~_wild(values)]
+def _skew_of_bulk(bulk: Floats) -> float:
+    """Without a floor that most rows sit on, since no transformation would spread those."""
     distinct, repeats = np.unique(bulk, return_counts=True)
-    if repeats.max() > len(bulk) / 2:
+    if repeats.max(initial=0) > len(bulk) / 2:
         bulk = bulk[bulk != distinct[repeats.argmax()]]
     return skewness(bulk) if len(bulk) >= _LEAST_ROWS else 0.0

@@ -4,7 +4,7 @@
 2. Take the least k that earns three quarters of the most that clusters add to the BIC, since BIC itself keeps adding
    classes wherever a group is not Gaussian. Without a likelihood, the silhouette stands in for that gain.
 3. If a larger k has clusters that all stand apart, and a better BIC where there is one, take that instead. So too if
-   BIC wants just one more cluster, and that is no mere slice.
+   BIC wants just one more cluster, and that is neither a mere slice nor a splinter.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,6 +24,9 @@ _DISTINCT, _SLICES, _APART = 2.0, 3.0, 4.5
 # A k blurs the clusters if it loses this share of a smaller k's silhouette, and at least this much: among many
 # columns of noise every silhouette is near 0, and their ratios mean nothing.
 _SHARE_LOST, _LEAST_LOSS = 1 / 3, 0.05
+# A few outliers make a class too. So a cluster below this share of the rows must stand further apart, and one that
+# does not stand apart must have this part of the size of the smallest before it.
+_SMALL, _SMALL_APART, _COMPARABLE = 0.1, 5.25, 2 / 3
 
 
 class AutoRule(KRule):
@@ -44,9 +47,12 @@ class AutoRule(KRule):
         merits = {entry["k"]: entry["bic_gain" if modelled else "silhouette"] for entry in distinct}
         best = max(merits, key=merits.__getitem__)
         enough = min(k for k in merits if merits[best] <= 0 or merits[k] >= _ENOUGH * merits[best])
-        apart = [k for k in merits if k > enough and separations[k] >= _APART]
+        smallest = {entry["k"]: entry["smallest"] for entry in distinct}
+        needed = {k: _SMALL_APART if smallest[k] < _SMALL else _APART for k in merits}
+        apart = [k for k in merits if k > enough and separations[k] >= needed[k]]
         finest = max([enough, *apart], key=lambda k: merits[k] if modelled else k)
-        one_more = modelled and best == enough + 1 and separations[best] >= _SLICES
+        comparable = smallest[best] >= _COMPARABLE * smallest[enough]
+        one_more = modelled and best == enough + 1 and separations[best] >= _SLICES and comparable
         if finest > enough:
             k = finest
             reason = (

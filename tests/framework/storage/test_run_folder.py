@@ -130,3 +130,16 @@ def test_no_formula_fires_and_other_text_is_untouched(tmp_path):
     assert [row[0] for row in rows] == ["'" + text for text in risky] + harmless
     assert rows[0][1] == "-1.5"
     assert '"x;=1"' in (tmp_path / "t.csv").read_text(encoding="utf-8")
+
+
+def test_a_version_2_run_opens_whole_and_its_spec_runs(tmp_path):
+    stored = shutil.copytree(VERSION_1.parent, tmp_path / "formats")
+    folder = stored / "version-2" / "run"
+    result = Result.load(folder)
+    assert result.verdict == result_in(folder)["verdict"] is not None
+    assert result.memberships == pytest.approx(pd.read_csv(folder / "memberships.csv").filter(like="p_").to_numpy())
+    assert result.contrasts["estimate"].tolist() == pytest.approx(pd.read_csv(folder / "contrasts.csv")["estimate"])
+    predicted = quietly(result.predict_memberships, VERSION_1 / "table.csv")
+    assert np.mean(predicted.to_numpy().argmax(axis=1) == result.labels) > 0.9
+    succeeded("report", folder)
+    assert quietly(run, folder / "spec.yaml", jobs=1).ari == pytest.approx(result.ari, abs=0.15)

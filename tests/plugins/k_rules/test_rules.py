@@ -111,17 +111,28 @@ def test_the_choices_of_the_published_rules():
     ],
 )
 def test_the_choices_of_auto(gains, separations, ranked):
-    assert chosen(AutoRule(), bic_gain=gains, separation=separations, silhouette=[0.3] * 4)[0] == ranked
+    assert (
+        chosen(AutoRule(), bic_gain=gains, separation=separations, silhouette=[0.3] * 4, smallest=[0.2] * 4)[0]
+        == ranked
+    )
+
+
+@pytest.mark.parametrize(
+    ("separation", "smallest", "k"), [(3.5, 0.3, 3), (3.5, 0.15, 2), (4.8, 0.15, 3), (4.8, 0.05, 2), (6, 0.05, 3)]
+)
+def test_auto_asks_more_of_a_small_further_cluster(separation, smallest, k):
+    criteria = {"bic_gain": [85, 100], "silhouette": [0.3, 0.3]}
+    assert chosen(AutoRule(), separation=[5, separation], smallest=[0.3, smallest], **criteria)[0][0] == k
 
 
 def test_auto_passes_over_a_k_that_blurs_the_clusters_unless_they_stand_apart():
-    criteria = {"bic_gain": [60, 100], "silhouette": [0.5, 0.25]}
+    criteria = {"bic_gain": [60, 100], "silhouette": [0.5, 0.25], "smallest": [0.2] * 2}
     assert chosen(AutoRule(), separation=[8, 4], **criteria)[0] == [2]
     assert chosen(AutoRule(), separation=[8, 5], **criteria)[0] == [3]
 
 
 def test_auto_without_a_likelihood_does_not_follow_a_drifting_silhouette():
-    widths = {"bic_gain": [None] * 3, "silhouette": [0.40, 0.42, 0.45]}
+    widths = {"bic_gain": [None] * 3, "silhouette": [0.40, 0.42, 0.45], "smallest": [0.2] * 3}
     assert chosen(AutoRule(), separation=[4, 3, 3], **widths)[0] == [2, 4]
     assert chosen(AutoRule(), separation=[9, 6, 3], **widths)[0] == [3, 2, 4]
 

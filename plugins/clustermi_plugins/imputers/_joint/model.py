@@ -11,8 +11,6 @@ from clustermi_framework import Floats, Imputer, InputError, Table, record_note
 
 _BURN_IN, _LEAST_BURN_IN = 500, 200
 _THIN, _LEAST_THIN = 100, 20
-# Beyond this many cells the automatic burn-in and thinning shrink with the root of the number of cells.
-_CELLS = 50_000
 # Beyond this many Gaussian columns, the components of a usual table overfit under the weakest prior.
 _COLUMNS = 15
 
@@ -25,10 +23,15 @@ class JointModel(Imputer):
 
     burn_in: Annotated[int, Field(ge=0, le=1_000_000)] | Literal["auto"] = Field(
         default="auto",
-        description="Sweeps that each chain discards first. auto is 500, falling to 200 above 50,000 cells.",
+        description="Sweeps that each chain discards first. auto is 500, falling to 200 on large tables.",
     )
     thin: Annotated[int, Field(ge=1, le=100_000)] | Literal["auto"] = Field(
-        default="auto", description="Sweeps between two imputations. auto is 100, falling to 20 above 50,000 cells."
+        default="auto", description="Sweeps between two imputations. auto is 100, falling to 20 on large tables."
+    )
+    full_length_cells: int = Field(
+        default=50_000,
+        ge=1,
+        description="Beyond so many cells, the automatic burn_in and thin shrink with the root of the number of cells.",
     )
     chains: int = Field(
         default=2, ge=1, le=2_000, description="Independent chains that share the imputations; they run side by side."
@@ -101,7 +104,7 @@ class JointModel(Imputer):
 
     def _schedule(self, cells: int) -> tuple[int, int]:
         """The burn-in and the thinning. How fast the imputed cells mix depends on the share missing, not on n."""
-        share = min(1.0, _CELLS / cells) ** 0.5
+        share = min(1.0, self.full_length_cells / cells) ** 0.5
         burn_in = max(_LEAST_BURN_IN, 50 * round(share * _BURN_IN / 50)) if self.burn_in == "auto" else self.burn_in
         thin = max(_LEAST_THIN, 10 * round(share * _THIN / 10)) if self.thin == "auto" else self.thin
         if (self.burn_in == "auto" and burn_in < _BURN_IN) or (self.thin == "auto" and thin < _THIN):
