@@ -13,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
+from clustermi_framework._base.moments import standardised
 from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._outcomes.design import sums
 from clustermi_framework._outcomes.matrices import (
@@ -20,7 +21,6 @@ from clustermi_framework._outcomes.matrices import (
     block_of,
     level_probabilities,
     side_by_side,
-    standardised,
 )
 from clustermi_framework._outcomes.measured import Measured, Variable
 from clustermi_framework._outcomes.survival import FollowUp, still_at_risk
