@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import yaml
 from numpy.random import Generator
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
@@ -31,8 +32,9 @@ class _Unset:
     our own only if it can be called.
     """
 
-    def __call__(self) -> Self:
-        return self
+    def __call__(self) -> Any:
+        """The plain value."""
+        return type(self).__bases__[-1](self)
 
 
 class _UnsetName(_Unset, str): ...
@@ -43,6 +45,10 @@ class _UnsetCount(_Unset, int): ...
 
 class _UnsetCounts(_Unset, tuple[int, ...]): ...
 
+
+# Programs write get_params() as YAML, which goes by the exact type.
+for _dumper in (yaml.SafeDumper, yaml.Dumper):
+    _dumper.add_multi_representer(_Unset, lambda dumper, value: dumper.represent_data(value()))
 
 _KS, _M = _UnsetCounts((2, 3, 4, 5)), _UnsetCount(50)
 _IMPUTER, _PREPARER, _CLUSTERER, _RULE = map(_UnsetName, ("jm-dp", "none", "kmeans", "corrected"))

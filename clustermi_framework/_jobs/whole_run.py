@@ -22,6 +22,7 @@ from clustermi_framework._methods.method import Method
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._pipeline.convergence import warn_of_poor_convergence
 from clustermi_framework._pipeline.encoding import encoder_of, preparer_of
+from clustermi_framework._pipeline.imputer_view import view_of
 from clustermi_framework._pipeline.instability import monte_carlo_error
 from clustermi_framework._pipeline.membership import membership, pooled_probabilities
 from clustermi_framework._pipeline.orchestrator import Candidate, Pipeline, Solution
@@ -89,8 +90,10 @@ def adapted_to(table: Table, spec: RunSpec) -> RunSpec:
     """The spec with the options that follow the table's size filled in. The imputer notes them when it runs."""
     if not has_holes(table):
         return spec
-    with recording(), errors_naming(spec.imputer):
-        return spec.model_copy(update={"imputer": spec.imputer.adapted(table)})
+    with recording():
+        shown = view_of(table, spec).shown
+        with errors_naming(spec.imputer):
+            return spec.model_copy(update={"imputer": spec.imputer.adapted(shown)})
 
 
 def _assigned(dataset: Dataset, chosen: Candidate) -> tuple[Integers, Assignment]:

@@ -1,5 +1,6 @@
 """A class that rewrites a plain method must not inherit a fast route that would bypass the rewrite."""
 
+import inspect
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import wraps
@@ -19,6 +20,9 @@ def close_bypass(cls: type, plain: str, fast: str) -> None:
     stage = next(base for base in cls.__mro__ if "_routes" in vars(base) and fast in vars(base))
     default = vars(stage)[fast]
     if inherited is default or _position(cls, fast) <= _position(cls, plain):
+        return
+    if not inspect.isfunction(inspect.getattr_static(cls, plain)):  # such as a static method, which calls no parent
+        setattr(cls, fast, default)
         return
 
     @wraps(rewritten)

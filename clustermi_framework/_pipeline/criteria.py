@@ -112,8 +112,9 @@ def _of_models(partitions: Partitions) -> dict[str, float]:
     doubt = 0.0
     if all("probabilities" in fit for fit in partitions.fits):
         doubt = float(np.mean([_entropy(fit["probabilities"]) for fit in partitions.fits]))
-        if partitions.k > 1:
-            found["entropy"] = 1 - doubt / (n * math.log(partitions.k))
+        classes = max(fit["probabilities"].shape[1] for fit in partitions.fits)
+        if classes > 1:
+            found["entropy"] = 1 - doubt / (n * math.log(classes))
     if all("likelihood" in fit for fit in partitions.fits):
         log_likelihood, parameters = np.mean([fit["likelihood"] for fit in partitions.fits], axis=0).tolist()
         bic = parameters * math.log(n) - 2 * log_likelihood

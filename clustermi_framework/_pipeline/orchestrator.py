@@ -79,6 +79,7 @@ class Pipeline(Dispatcher):
         self.spec, why_prepared = with_adapted_preparer(self.table, self.spec)
         ks = feasible_ks(self.table, self.spec)
         imputations = self._imputations(ks)
+        ks = list(imputations)
         partitions = self._first_partitions(imputations)
         one_cluster = partitions.get(1)
         partitions = {k: partitions[k] for k in ks}
@@ -87,6 +88,8 @@ class Pipeline(Dispatcher):
         for at, (k, each) in enumerate(zip(ks, found, strict=True)):
             criteria = criteria_of(each.partitions, each.labels, each.instability, one_cluster)
             found[at] = replace(each, criteria=measures[k] | criteria)
+        # A clusterer that ignores k may itself have found one cluster, which then replaces the candidate k = 1.
+        found = list({each.k: each for each in found}.values())
         rule = k_rule_of(self.spec)
         if rule.needs_likelihood and len(found) > 1 and found[0].criteria["bic"] is None:
             raise no_likelihood(rule, self.spec.clusterer)
@@ -96,7 +99,11 @@ class Pipeline(Dispatcher):
     def finish(self, solution: Solution) -> Solution:
         """Give the chosen candidate the work that exploring spared it."""
         chosen = solution.chosen
-        finished = chosen if self.spec.stopping is None else self._refined(chosen, self.spec.stopping.error)
+        finished = chosen
+        if self._shares_imputations(feasible_ks(self.table, self.spec)):
+            finished = self._on_own_imputations(finished)
+        if self.spec.stopping is not None:
+            finished = self._refined(finished, self.spec.stopping.error)
         found = [finished if each is chosen else each for each in solution.candidates]
         return Solution(found, solution.ranked, {**solution.reasons, "clusterer": finished.partitions.reasons})
 
@@ -106,14 +113,33 @@ class Pipeline(Dispatcher):
         return resampling.cluster_stability(self, chosen.partitions, chosen.labels)
 
     def _imputations(self, ks: Sequence[int]) -> dict[int, Imputations]:
+        """For each k that the completed and prepared tables still allow."""
         later = (self.spec.clusterer, classifier_of(self.spec), self.spec.consensus, self.spec.instability)
         compiled = self.runner.jobs > 1 and all(method.releases_gil for method in later)
         with compiling_ahead(partial(_rehearse, self.spec)) if compiled else nullcontext():
-            imputations = imputations_for(self, ks)
+            if self._shares_imputations(ks):
+                imputations = dict.fromkeys(ks, imputations_for(self, ks[-1:])[ks[-1]])
+            else:
+                imputations = imputations_for(self, ks)
+        table = completed(self.table, imputations[ks[0]].cells[0])
         if preparer_of(self.spec) is not None:
-            encoded = tried_on(completed(self.table, imputations[ks[0]].cells[0]), encoder_of(self.spec))
-            check_clustering(encoded.prepared, self.spec, ks[-1])
-        return imputations
+            table = tried_on(table, encoder_of(self.spec)).prepared
+            check_clustering(table, self.spec, ks[-1])
+        # Holes made rows look distinct that are equal once they are filled.
+        return {k: imputations[k] for k in feasible_ks(table, self.spec) if k in ks} if ks[0] == 1 else imputations
+
+    def _shares_imputations(self, ks: Sequence[int]) -> bool:
+        """Likelihoods compare only on the same tables, so models are explored on those imputed for the largest k."""
+        by_likelihood = fits_models(self.spec.clusterer) and not k_rule_of(self.spec).needs_resampling
+        return by_likelihood and self.spec.imputer.depends_on_k and len(ks) > 1
+
+    def _on_own_imputations(self, chosen: Candidate) -> Candidate:
+        """The candidate again, on the tables that the imputer draws for its own k."""
+        k = chosen.partitions.k
+        imputations = imputations_for(self, [k])
+        partitions = {k: self._first_partitions(imputations)[k]}
+        (own,) = self._candidates(imputations, partitions, self._first_within(partitions), size=chosen.k)
+        return replace(own, criteria=chosen.criteria)
 
     def _first_partitions(self, imputations: Mapping[int, Imputations]) -> dict[int, Partitions]:
         """A model is also fitted with one cluster, which its other fits are measured against."""
@@ -133,7 +159,9 @@ class Pipeline(Dispatcher):
         if self.spec.stopping is None:
             return resampling.within_of_all_pairs(self, splits)
         has_likelihood = all("likelihood" in each.fits[0] for each in splits.values())
-        if len(splits) > 1 and (k_rule_of(self.spec).needs_resampling or not has_likelihood):
+        rule = k_rule_of(self.spec)
+        has_a_choice = len(partitions if rule.judges_one else splits) > 1
+        if has_a_choice and (rule.needs_resampling or not has_likelihood):
             return resampling.within_of_few_pairs(self, splits)
         return {}
 

@@ -33,7 +33,7 @@ def preflight(table: Table, spec: RunSpec) -> None:
         _check_rule(spec, ks)
     if has_holes(table) and not spec.imputer.leaves_missing:
         check_imputer(table, spec.imputer, spec.m, ks)
-    elif has_holes(table) and ks != (1,):
+    elif has_holes(table) and (ks != (1,) or fits_models(spec.clusterer)):
         for method in (spec.prepare, spec.clusterer, *([classifier_of(spec)] if spec.instability.pairs else [])):
             _require_tolerance_of_holes(method, spec.imputer)
     n, width = len(table.values), len(origins(table.columns))

@@ -130,7 +130,7 @@ class _ModelClustering(Clustering):
     table: Table
 
     def findings(self) -> Arrays:
-        if self._has_too_few_rows:
+        if self._has_too_few_rows or (self.k == 1 and not self.clusterer.depends_on_k):
             return super().findings()
         with errors_naming(self.clusterer):
             fit = self.clusterer.fit(copied(self.table), self.k, self.rng)

@@ -31,6 +31,9 @@ def filled_in(spec: Mapping[str, Any]) -> dict[str, Any]:
     preset = preset_of(spec)
     if "m" in spec and "stopping" in preset:  # whoever gives m gets exactly m
         preset = preset | {"stopping": preset["stopping"] | {"most_m": 1}}
+    checks = spec.get("checks")
+    if "k" in preset and isinstance(checks, Mapping) and checks.get("groups") is False:  # then nothing judges k = 1
+        preset = preset | {"k": preset["k"][1:]}
     return preset | {key: _merged(preset.get(key), value) for key, value in spec.items()}
 
 

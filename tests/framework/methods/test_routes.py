@@ -71,3 +71,12 @@ def test_a_rewrite_may_call_its_parent_and_runs_once_for_each_sample(parent):
         assert method.cluster(X, 2, np.random.default_rng(0))[0] == 2
         labels = method.cluster_samples(X, counts, 2, np.random.default_rng(0))
         assert all(np.count_nonzero(sample == sample[0]) == 1 for sample in labels)
+
+
+def test_a_rewrite_may_be_a_static_method():
+    class Static(KMeans):
+        name = "static"
+        cluster = staticmethod(lambda X, k, rng: (X[:, 0] > 0).astype(int))
+
+    X = np.array([[-1.0], [1.0], [50.0]])
+    assert Static().cluster_samples(X, np.ones((1, 3), dtype=np.int32), 2, None).tolist() == [[0, 1, 1]]

@@ -151,3 +151,24 @@ def test_a_rule_must_choose_a_candidate():
 
     with pytest.raises(PluginError, match=r"rule 'seven'.*not among the candidates"):
         quick_run(k=[2, 3], choose_k=Seven())
+
+
+def test_likelihoods_are_compared_on_the_same_tables_and_the_chosen_k_gets_its_own():
+    keys = {"imputer": {"name": "jm-gl", "burn_in": 30, "thin": 5}, "clusterer": Spheres(), "choose_k": LeastBIC()}
+    searched, largest, given = (quick_run(table()[0], k=k, **keys) for k in ("2-4", 4, 3))
+    assert searched.k == 3
+    assert searched.criteria["bic"].iloc[-1] == largest.criteria["bic"].item()
+    assert (searched.partitions == given.partitions).all()
+    assert searched.instability == given.instability
+
+
+def test_a_search_from_one_ends_at_the_distinct_rows_of_the_completed_table():
+    answers = with_holes(np.random.default_rng(0).integers(2, size=(80, 2)).astype(float), 0.1)
+    found = quick_run(answers, k="1-8", checks={"groups": True}, instability="none", choose_k="auto")
+    assert found.by_k["k"].tolist() == [1, 2, 3, 4]
+
+
+def test_a_clusterer_that_ignores_k_may_find_one_cluster():
+    one = {"name": "sklearn", "estimator": "sklearn.cluster.DBSCAN", "params": {"eps": 99}}
+    found = quick_run(blobs(k=1)[0], preset="auto", k="1-8", clusterer=one)
+    assert (found.k, found.by_k["k"].tolist()) == (1, [1])

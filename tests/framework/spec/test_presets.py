@@ -1,6 +1,7 @@
 import pickle
 
 import pytest
+import yaml
 from sklearn.base import clone
 
 from clustermi_framework import ClusterMI, InputError, RunSpec
@@ -54,3 +55,12 @@ def test_the_estimator_tells_a_default_from_the_same_value_given(copy):
     assert (unset.k, unset.m, unset.clusterer) == (auto.k, auto.m, auto.clusterer)
     given = copy(ClusterMI((2, 3, 4, 5), preset="auto", clusterer="kmeans", n_imputations=50))._spec()
     assert (given.k, given.m, given.clusterer.name, given.prepare) == ((2, 3, 4, 5), 50, "kmeans", auto.prepare)
+
+
+def test_without_the_verdict_auto_starts_at_two_clusters():
+    assert spec_with(auto=True, assignments=["checks.groups=false"]).k == tuple(range(2, 9))
+
+
+def test_the_estimator_s_defaults_are_written_as_plain_values():
+    written = yaml.safe_load(yaml.safe_dump(ClusterMI().get_params()))
+    assert (written["n_clusters"], written["n_imputations"], written["clusterer"]) == ([2, 3, 4, 5], 50, "kmeans")
