@@ -73,11 +73,13 @@ def import_file(path: Path) -> ModuleType:
 
     source = path.read_bytes()
     name = f"_clustermi_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
-    if name in sys.modules:
-        return sys.modules[name]
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None:
         raise InputError("A plugin file's name must end in .py.")
+    if name in sys.modules:
+        # Saved work is known by the module's source, and the copy that was loaded first may be gone by now.
+        sys.modules[name].__spec__ = spec
+        return sys.modules[name]
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     try:
         # Compiled from the bytes just hashed: cached bytecode can be stale after an edit within the same second.

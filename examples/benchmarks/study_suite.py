@@ -25,6 +25,7 @@ def results(folder: Path, seed: int, k_given: bool, jobs: int | None, out: Path 
     if not tables:
         raise InputError(f"{folder} holds no CSV file.")
     spec = {"preset": "auto", "data": {"path": tables, "truth": "truth"}, "seed": seed}
+    spec["instability"] = "none"  # resampling comes after the partition and the choice of k
     spec |= {"k": "truth"} if k_given else {}
     where = out and out / f"k-{'given' if k_given else 'open'}-seed-{seed}"
     with warnings.catch_warnings(action="ignore"):

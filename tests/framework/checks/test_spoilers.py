@@ -25,8 +25,8 @@ def with_typo():
 
 
 def with_rare_level():
-    answers = np.random.default_rng(1).choice(["yes", "no"], 180).astype(object)
-    answers[[3, 90]] = "seldom"
+    answers = np.random.default_rng(1).choice(["bus", "car"], 180).astype(object)
+    answers[[3, 90]] = "canoe"
     return groups().assign(answer=answers)
 
 
@@ -54,7 +54,7 @@ def warnings_of(frame, folder, *flags):
     [
         (with_typo, 4, r"only 1 row, set apart by 'x1', which is 2\d\d.* in row 8"),
         (with_typo, 2, r"A cell lies far.*2\d\d.* in 'x1' \(row 8\)|only 1 row, set apart by 'x1'"),
-        (with_rare_level, 4, r"only 2 rows, set apart by the rare level 'seldom' of 'answer'"),
+        (with_rare_level, 4, r"only 2 rows, set apart by the rare level 'canoe' of 'answer'"),
         (with_skew, 2, r"Columns 'x\d'.* are strongly skewed"),
         (with_sex, 2, r"only recode the column 'birth sex'"),
     ],

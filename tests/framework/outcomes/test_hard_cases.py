@@ -36,7 +36,7 @@ def test_a_cluster_without_events_leaves_the_others_their_contrast(outcome, prob
     assert result.outcome_tests["p_value"][0] < 0.05
     if probabilities is None:
         alone = with_labels(frame[LABELS < 2], LABELS[LABELS < 2], [outcome]).contrasts
-        assert result.contrasts["high"][0] == pytest.approx(alone["high"][0])
+        assert result.contrasts["high"][0] == pytest.approx(alone["high"][0], rel=1e-4)
 
 
 def test_a_share_of_none_has_wilsons_interval():

@@ -63,7 +63,9 @@ def test_every_table_made_from_another_keeps_its_intervals():
 
 def test_other_limits_are_other_work():
     table = censored(correlated(30), low=0)
-    assert Fingerprints().of(table) != Fingerprints().of(tables.with_intervals(table, {0: table.intervals[0] - 1}))
+    assert Fingerprints(lasting=False).of(table) != Fingerprints(lasting=False).of(
+        tables.with_intervals(table, {0: table.intervals[0] - 1})
+    )
 
 
 @pytest.mark.parametrize("ends", [[[0, 1], [np.nan, np.nan]], [[np.nan, np.nan], [1, 1]], [[0, 1]]])

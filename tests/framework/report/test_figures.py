@@ -11,7 +11,7 @@ from made_up import AWKWARD_NAMES, analysis_of, large_analysis
 from support import blobs, numeric_table, with_holes
 
 OF_STUDIES = {"ranking", "agreement", "study"}
-OF_CHECKS = {"structure", "overimputation", "outcome"}
+OF_CHECKS = {"structure", "overimputation"}
 QUICK = {
     "seed": 1,
     "imputer": {"name": "jm-dp", "burn_in": 20, "thin": 5},
@@ -42,7 +42,7 @@ def large():
     return Result(replace(analysis, by_k=by_k, criteria=criteria, labels_by_k=labels_by_k))
 
 
-@pytest.mark.parametrize("name", sorted(set(figures.__all__) - OF_STUDIES - OF_CHECKS))
+@pytest.mark.parametrize("name", sorted(set(figures.__all__) - OF_STUDIES - OF_CHECKS - {"outcome"}))
 def test_no_text_is_clipped_or_overprinted_with_100_columns_and_20_clusters(large, name):
     assert len(legible_texts(getattr(figures, name)(large))) > 4
 
@@ -57,7 +57,17 @@ def test_a_cluster_has_one_colour_and_the_map_shows_every_row(large):
 
 
 @pytest.mark.parametrize(
-    "name", ["truth", "criteria", "splits", "missing_pattern", "convergence", "enough_imputations", *sorted(OF_CHECKS)]
+    "name",
+    [
+        "truth",
+        "outcome",
+        "criteria",
+        "splits",
+        "missing_pattern",
+        "convergence",
+        "enough_imputations",
+        *sorted(OF_CHECKS),
+    ],
 )
 def test_a_figure_that_does_not_apply_says_so(name):
     X, labels = blobs()
