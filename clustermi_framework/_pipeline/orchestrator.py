@@ -79,7 +79,7 @@ class Pipeline(Dispatcher):
         self.spec, why_prepared = with_adapted_preparer(self.table, self.spec)
         ks = feasible_ks(self.table, self.spec)
         imputations = self._imputations(ks)
-        ks = list(imputations)
+        ks = tuple(imputations)
         partitions = self._first_partitions(imputations)
         one_cluster = partitions.get(1)
         partitions = {k: partitions[k] for k in ks}
