@@ -11,7 +11,7 @@ from clustermi_framework._jobs.outcomes import comparing_outcomes, dataset_and_o
 from made_up import analysis_of
 
 
-def with_labels(frame, labels, outcomes, adjust_for=(), *, probabilities=None, partitions=None, **data):
+def with_labels(frame, labels, outcomes, adjust_for=(), *, probabilities=None, partitions=None, checks=(), **data):
     """The result of a run that found these clusters. Columns whose names start with x are the clustered ones."""
     frame = frame if "x" in frame else frame.assign(x=np.random.default_rng(0).normal(size=len(frame)))
     data = {"columns": [name for name in frame if name.startswith("x")]} | data
@@ -19,7 +19,8 @@ def with_labels(frame, labels, outcomes, adjust_for=(), *, probabilities=None, p
     dataset, observed = dataset_and_outcomes(spec, frame)
     cells = [np.zeros(dataset.table.missing.sum())] * (1 if partitions is None else len(partitions))
     analysis = analysis_of(dataset.table, labels, cells, partitions, warnings=dataset.warnings, notes=dataset.notes)
-    analysis = replace(analysis, assignment=replace(analysis.assignment, probabilities=probabilities))
+    assignment = replace(analysis.assignment, probabilities=probabilities)
+    analysis = replace(analysis, assignment=assignment, checks=dict(checks))
     return Result(comparing_outcomes(analysis, observed))
 
 

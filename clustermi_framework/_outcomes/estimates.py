@@ -14,37 +14,25 @@ from clustermi_framework._outcomes.intervals import Pooled, pooled
 from clustermi_framework._outcomes.measured import Measured
 from clustermi_framework._outcomes.solving import Estimates
 from clustermi_framework._outcomes.survival import FollowUp, survival_at
+from clustermi_framework._outcomes.versions import NAIVE
 
 Line = dict[str, Any]
+Columns = dict[str, Floats]
 
 _MEASURES = {"numeric": "difference", "time-to-event": "hazard ratio"}
 
 
 def by_cluster(outcome: Measured, assigned: Floats, weightings: Iterable[Floats]) -> list[Line]:
     """Means, or the share of each level. They are never adjusted."""
-    designs, plain = map(Design.of, weightings), Design.of(assigned)
     if outcome.kind == "numeric":
-        y, centre, unit = _rescaled(outcome.values)
-        found = _in_units(pooled([_stacked([regressions.means(each, y)]) for each in designs]), centre, unit)
-        naive = centre + unit * regressions.means(plain, y).value[None]
-        return _estimate_lines([None], found, intervals.around(found), naive)
-    indicators = outcome.indicators.T
-
-    def shares(design: Design) -> Estimates:
-        return _stacked([regressions.shares(design, y) for y in indicators])
-
-    found = pooled([shares(each) for each in designs])
-    bounds = intervals.around_share(found, assigned.sum(axis=0))
-    found = found._replace(estimate=_within_bounds(found.estimate))
-    return _estimate_lines(outcome.counted_levels, found, bounds, shares(plain).value)
+        return _lines([None], _means(outcome, weightings), _means(outcome, [assigned]))
+    sizes = assigned.sum(axis=0)
+    return _lines(outcome.counted_levels, _shares(outcome, weightings, sizes), _shares(outcome, [assigned], sizes))
 
 
 def survival_by_cluster(outcome: Measured, assigned: Floats, weightings: Iterable[Floats], at: Floats) -> list[Line]:
     """The `level` of a line is its time."""
-    follow_up = FollowUp.of(outcome.time, outcome.values)
-    found = pooled([survival_at(Design.of(weights), follow_up, at) for weights in weightings])
-    naive = survival_at(Design.of(assigned), follow_up, at).value
-    return _estimate_lines(at.tolist(), found, intervals.around_survival(found), naive)
+    return _lines(at.tolist(), _survival(outcome, weightings, at), _survival(outcome, [assigned], at))
 
 
 def contrasts(
@@ -54,12 +42,30 @@ def contrasts(
     naive = _pooled_contrasts(outcome, [assigned], completions)
     found = _pooled_contrasts(outcome, weightings, completions)
     found = Pooled(*(np.where(np.isnan(naive.estimate), np.nan, values) for values in found))
-    low, high = intervals.around(found)
-    columns = {"estimate": found.estimate, "low": low, "high": high, "naive": naive.estimate}
-    if outcome.kind != "numeric":
-        columns = {name: np.exp(np.minimum(values, 700)) for name, values in columns.items()}
-    lines = _lines(outcome.counted_levels or [None], columns | {"p_value": found.p_value}, first=1)
+    levels = outcome.counted_levels or [None]
+    lines = _lines(levels, _contrast_columns(outcome, found), _contrast_columns(outcome, naive), first=1)
     return [line | {"measure": _MEASURES.get(outcome.kind, "odds ratio")} for line in lines]
+
+
+def _means(outcome: Measured, weightings: Iterable[Floats]) -> Columns:
+    y, centre, unit = _rescaled(outcome.values)
+    each = [_stacked([regressions.means(design, y)]) for design in map(Design.of, weightings)]
+    found = _in_units(pooled(each), centre, unit)
+    return _estimate_columns(found, *intervals.around(found))
+
+
+def _shares(outcome: Measured, weightings: Iterable[Floats], sizes: Floats) -> Columns:
+    indicators = outcome.indicators.T
+    each = [_stacked([regressions.shares(design, y) for y in indicators]) for design in map(Design.of, weightings)]
+    found = pooled(each)
+    low, high = intervals.around_share(found, sizes)
+    return _estimate_columns(found._replace(estimate=_within_bounds(found.estimate)), low, high)
+
+
+def _survival(outcome: Measured, weightings: Iterable[Floats], at: Floats) -> Columns:
+    follow_up = FollowUp.of(outcome.time, outcome.values)
+    found = pooled([survival_at(design, follow_up, at) for design in map(Design.of, weightings)])
+    return _estimate_columns(found, *intervals.around_survival(found))
 
 
 def _pooled_contrasts(outcome: Measured, weightings: Iterable[Floats], completions: Sequence[Floats]) -> Pooled:
@@ -102,15 +108,21 @@ def _stacked(by_level: Sequence[Estimates]) -> Estimates:
     return Estimates(np.array(values), np.array(variances), min(dfs))
 
 
-def _estimate_lines(levels: Sequence[Any], found: Pooled, bounds: tuple[Floats, Floats], naive: Floats) -> list[Line]:
-    low, high = bounds
+def _estimate_columns(found: Pooled, low: Floats, high: Floats) -> Columns:
     error = np.where(found.error > 0, found.error, np.nan)
-    return _lines(
-        levels, {"estimate": found.estimate, "standard_error": error, "low": low, "high": high, "naive": naive}
-    )
+    return {"estimate": found.estimate, "standard_error": error, "low": low, "high": high}
 
 
-def _lines(levels: Sequence[Any], columns: dict[str, Floats], first: int = 0) -> list[Line]:
+def _contrast_columns(outcome: Measured, found: Pooled) -> Columns:
+    low, high = intervals.around(found)
+    columns = {"estimate": found.estimate, "low": low, "high": high}
+    if outcome.kind != "numeric":
+        columns = {name: np.exp(np.minimum(values, 700)) for name, values in columns.items()}
+    return columns | {"p_value": found.p_value}
+
+
+def _lines(levels: Sequence[Any], corrected: Columns, naive: Columns, first: int = 0) -> list[Line]:
+    columns = corrected | {getattr(NAIVE, name): values for name, values in naive.items() if name in NAIVE._fields}
     lines = []
     for i, j in np.ndindex(columns["estimate"].shape):
         numbers = {name: float(values[i, j]) if np.isfinite(values[i, j]) else None for name, values in columns.items()}

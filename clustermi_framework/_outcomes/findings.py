@@ -19,7 +19,9 @@ from clustermi_framework._outcomes.measured import Measured
 from clustermi_framework._outcomes.overall import overall_test
 from clustermi_framework._outcomes.placement import Correction, Placement
 from clustermi_framework._outcomes.reading import Observed
+from clustermi_framework._outcomes.sentences import QUOTE_NAIVE
 from clustermi_framework._outcomes.survival import round_times
+from clustermi_framework._outcomes.versions import quotes_naive
 from clustermi_framework._pipeline.streams import Stream
 from clustermi_framework._results.analysis import Analysis
 
@@ -50,13 +52,11 @@ def with_outcomes(analysis: Analysis, observed: Observed) -> Analysis:
             except np.linalg.LinAlgError as error:
                 record_warning(f"The outcome {outcome.name!r} could not be analysed: {error}. Try fewer covariates.")
                 continue
-            findings.append(found | {"adjusted_for": names})
+            overshoots = analysis.slices_a_continuum and found["correction"] == "weights"
+            findings.append(found | {"adjusted_for": names, "quote": "naive" if overshoots else "estimate"})
             caution_about(findings[-1])
-        if analysis.slices_a_continuum and any(found["correction"] == "weights" for found in findings):
-            record_warning(
-                "The correction for misplaced rows assumes real groups, and these clusters may be slices of one "
-                "continuum, where it overshoots. Unless you know the groups to be real, quote the naive estimates."
-            )
+        if any(map(quotes_naive, findings)):
+            record_warning(QUOTE_NAIVE)
     return replace(
         analysis,
         outcomes=findings,
@@ -128,7 +128,7 @@ def _descriptions(outcome: Measured, placement: Placement, correction: Correctio
     return {
         "events_by_cluster": (outcome.values @ assigned).astype(int).tolist(),
         "estimates": [line | {"level": f"{line['level']:.12g}"} for line in lines if line["level"] in reported],
-        "curves": [line for line in lines if line["estimate"] is not None],
+        "curves": [line for line in lines if line["estimate"] is not None or line["naive"] is not None],
     }
 
 

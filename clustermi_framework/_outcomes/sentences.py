@@ -5,9 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from clustermi_framework._base.errors import counted, listing
+from clustermi_framework._outcomes.versions import quotes_naive
 
 Finding = Mapping[str, Any]
 
+QUOTE_NAIVE = (
+    "Quote the naive estimates of the outcomes, unless you know from elsewhere that the clusters are real groups. They "
+    "may be slices of one continuum, and there the correction for misplaced rows overshoots."
+)
 _BETTER = {
     "clusters": "The clusters predict it better than",
     "columns": "The clusters predict it less well than",
@@ -68,10 +73,16 @@ def in_lower_case(sentence: str) -> str:
 
 
 def _correction(found: Finding) -> str:
+    if quotes_naive(found):
+        return (
+            "Quote the naive estimates, which compare the rows as they are labelled. The corrected ones hold only if "
+            f"the clusters are real groups, with {1 - found['placed_rightly']:.1%} of the rows in the wrong one. The "
+            "verdict gives reason to doubt that."
+        )
     if found["correction"] == "weights":
         return (
             f"By the clusterer's model about {1 - found['placed_rightly']:.1%} of the rows are in the wrong cluster, "
-            "which makes the clusters look more alike than they are. The estimates are corrected for that."
+            "which makes the clusters look more alike than they are. Quote the corrected estimates, which undo that."
         )
     if found["correction"] == "not needed":
         return "Next to no row is in doubt, so the estimates need no correction for misplaced rows."

@@ -7,29 +7,32 @@ from typing import Any
 Findings = Sequence[Mapping[str, Any]]
 Columns = dict[str, list[Any]]
 
-_ESTIMATE = ("cluster", "estimate", "standard_error", "low", "high", "naive")
+_NAIVE = ("naive", "naive_low", "naive_high")
+_ESTIMATE = ("level", "cluster", "estimate", "standard_error", "low", "high", *_NAIVE)
+_CONTRAST = ("level", "cluster", "measure", "estimate", "low", "high", "p_value", *_NAIVE, "naive_p_value")
+_OVERALL = ("outcome", "kind", "rows", "missing", "correction", "quote")
 _PREDICTION = ("score", "clusters", "columns", "difference", "low", "high")
 
 
 def estimate_table(findings: Findings) -> Columns:
     """The columns of outcomes.csv."""
-    return _table(findings, "estimates", ("level", *_ESTIMATE))
+    return _table(findings, "estimates", _ESTIMATE)
 
 
 def contrast_table(findings: Findings) -> Columns:
     """The columns of contrasts.csv."""
-    return _table(findings, "contrasts", ("level", "cluster", "measure", "estimate", "low", "high", "p_value"))
+    return _table(findings, "contrasts", _CONTRAST)
 
 
 def curve_table(findings: Findings) -> Columns:
     """The columns of survival.csv."""
-    table = _table(findings, "curves", ("level", *_ESTIMATE))
+    table = _table(findings, "curves", _ESTIMATE)
     return {"time" if name == "level" else name: column for name, column in table.items()}
 
 
 def overall_table(findings: Findings) -> Columns:
     """A line for each outcome: its rows, its overall test, and how well the clusters and the columns predict it."""
-    table = {key: [found[key] for found in findings] for key in ("outcome", "kind", "rows", "missing", "correction")}
+    table = {key: [found.get(key) for found in findings] for key in _OVERALL}
     tests = [found["test"] or {} for found in findings]
     predictions = [found["prediction"] or {} for found in findings]
     table["test"] = [test.get("name") for test in tests]
@@ -40,7 +43,7 @@ def overall_table(findings: Findings) -> Columns:
 
 def _table(findings: Findings, part: str, keys: Sequence[str]) -> Columns:
     lines = [{"outcome": found["outcome"], **line} for found in findings for line in found.get(part, ())]
-    return _with_nan({key: [line[key] for line in lines] for key in ("outcome", *keys)})
+    return _with_nan({key: [line.get(key) for line in lines] for key in ("outcome", *keys)})
 
 
 def _with_nan(table: Columns) -> Columns:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from clustermi_framework._base.arrays import Floats
+from clustermi_framework._outcomes.versions import Version, versions
 from clustermi_framework._report import canvas as c
 from clustermi_framework._report.cluster_figures import cluster_key
 from clustermi_framework._report.lettering import fitted
@@ -20,21 +21,18 @@ _HOLLOW: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "mar
 _DOTTED: dict[str, Any] = {"linestyle": ":", "linewidth": 1.1}
 
 
-def is_corrected(found: Finding) -> bool:
-    """Whether the estimates differ from the naive ones."""
-    return found["correction"] in ("weights", "partitions")
-
-
 def outcome(found: Finding) -> Figure:
     return _curves(found) if found["kind"] == "time-to-event" else _estimates(found)
 
 
 def _estimates(found: Finding) -> Figure:
     lines = found["estimates"][:MOST_LINES]
-    estimate, low, high, naive = (_column(lines, key) for key in ("estimate", "low", "high", "naive"))
+    quoted, *others = versions(found)
+    estimate, low, high = (_column(lines, key) for key in (quoted.estimate, quoted.low, quoted.high))
+    beside = [_column(lines, each.estimate) for each in others]
     levels = [f"{fitted(line['level'], 1.6)}: " if found["kind"] == "categorical" else "" for line in lines]
     names, left = c.row_names([f"{level}Cluster {line['cluster']}" for level, line in zip(levels, lines, strict=True)])
-    least, most = np.nanmin([estimate, low, naive]), np.nanmax([estimate, high, naive])
+    least, most = np.nanmin([estimate, low, *beside]), np.nanmax([estimate, high, *beside])
     margin = 0.06 * (most - least or abs(most) or 1.0)
     reach = (least - margin, most + margin) if found["kind"] == "numeric" else (0, min(most + margin, 1))
     height = 0.28 * len(lines)
@@ -43,8 +41,8 @@ def _estimates(found: Finding) -> Figure:
     for y, line in enumerate(lines):
         colour = colour_of(line["cluster"])
         c.curve(axes, [low[y], high[y]], [y, y], colour)
-        if is_corrected(found):
-            c.curve(axes, [naive[y]], [y], colour, "o", 5, **_HOLLOW)
+        for other in beside:
+            c.curve(axes, [other[y]], [y], colour, "o", 5, **_HOLLOW)
         c.curve(axes, [estimate[y]], [y], colour, "o", 6.5)
     c.name_rows(axes, names)
     name = fitted(found["outcome"], 3)
@@ -53,38 +51,48 @@ def _estimates(found: Finding) -> Figure:
     else:
         counted = f"with {name} = {fitted(lines[0]['level'], 1.5)}" if found["kind"] == "binary" else f"by {name}"
         c.x_axis(axes, f"Share of rows {counted}", c.percent_ticks(*reach), gridlines=True)
-    entries: list[tuple[str, dict[str, Any]]] = [("Estimate and 95% interval", {"colour": DARK, "marker": "o"})]
-    entries += [("Naive", _HOLLOW | {"colour": DARK, "marker": "o"})] * is_corrected(found)
+    solid: dict[str, Any] = {"colour": DARK, "marker": "o"}
+    entries = [(f"{quoted.title}, with 95% interval", solid), *((each.title, solid | _HOLLOW) for each in others)]
     c.key(axes, entries, 0.2)
     return figure
 
 
 def _curves(found: Finding) -> Figure:
     k = len(found["rows_by_cluster"])
-    entries = cluster_key(k) + [("Naive", _DOTTED | {"colour": DARK})] * is_corrected(found)
+    quoted, *others = versions(found)
+    entries = cluster_key(k) + [(each.title, _DOTTED | {"colour": DARK}) for each in others]
     above, last = c.key_overflow(entries), _column(found["curves"], "level").max(initial=0) or 1.0
     figure = c.blank(4.0 + above)
     axes = c.panel(figure, (0.85, 0.55, 6.1, 3.05), (0, 1.02 * last), (0, 1), ("left", "bottom"))
     for j in range(k):
-        if lines := [line for line in found["curves"] if line["cluster"] == j]:
-            _curve(axes, lines, colour_of(j), band=k <= MOST_BANDS, naive=is_corrected(found))
+        lines = [line for line in found["curves"] if line["cluster"] == j]
+        if k <= MOST_BANDS:
+            _band(axes, lines, quoted, colour_of(j))
+        for other in others:
+            c.curve(axes, *_steps(lines, other.estimate), colour_of(j), **_DOTTED)
+        c.curve(axes, *_steps(lines, quoted.estimate), colour_of(j))
     c.x_axis(axes, fitted(found["time"], 4))
     c.y_axis(axes, "Share without the event", c.percent_ticks(0, 1))
     c.key(axes, entries, 0.2 + above)
     return figure
 
 
-def _curve(axes: Axes, lines: list[Finding], colour: str, *, band: bool, naive: bool) -> None:
-    times = np.repeat(_column(lines, "level"), 2)[1:]
-    steps = {key: np.repeat(_column(lines, key), 2)[:-1] for key in ("estimate", "low", "high", "naive")}
-    if band:
-        low, high = (np.where(np.isnan(steps[key]), steps["estimate"], steps[key]) for key in ("low", "high"))
-        outline = np.column_stack([np.concatenate([times, times[::-1]]), np.concatenate([low, high[::-1]])])
-        c.areas(axes, [outline], colour, alpha=0.15)
-    if naive:
-        c.curve(axes, times, steps["naive"], colour, **_DOTTED)
-    c.curve(axes, times, steps["estimate"], colour)
+def _band(axes: Axes, lines: list[Finding], version: Version, colour: str) -> None:
+    """It closes on the curve where there is no interval."""
+    times, curve = _steps(lines, version.estimate)
+    if not len(times):
+        return
+    bounds = (_steps(lines, version.estimate, key)[1] for key in (version.low, version.high))
+    low, high = (np.where(np.isnan(bound), curve, bound) for bound in bounds)
+    outline = np.column_stack([np.concatenate([times, times[::-1]]), np.concatenate([low, high[::-1]])])
+    c.areas(axes, [outline], colour, alpha=0.15)
+
+
+def _steps(lines: list[Finding], curve: str, key: str | None = None) -> tuple[Floats, Floats]:
+    """The corners of a curve as far as it goes, or over the same times those of another `key`."""
+    lines = [line for line in lines if line[curve] is not None]
+    return np.repeat(_column(lines, "level"), 2)[1:], np.repeat(_column(lines, key or curve), 2)[:-1]
 
 
 def _column(lines: list[Finding], key: str) -> Floats:
-    return np.array([line[key] for line in lines], dtype=np.float64)
+    return np.array([line.get(key) for line in lines], dtype=np.float64)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from clustermi_framework._outcomes.versions import quotes_naive
 from clustermi_framework._report.wording import named, series
 
 _BOLCK = (
@@ -30,14 +31,17 @@ def outcome_methods(findings: Sequence[Mapping[str, Any]], cite: Callable[[str],
     yield f"Outcomes took no part in the imputation or the clustering, and were compared between clusters: {models}."
     corrections = {found["correction"] for found in compared}
     if "weights" in corrections:
+        role = "For comparison, misclassification" if any(map(quotes_naive, compared)) else "Misclassification"
         yield (
-            f"Misclassification was corrected by the weights of Bolck, Croon and Hagenaars{cite(_BOLCK)}"
-            f"{cite(_VERMUNT)}, with sandwich variances."
+            f"{role} was corrected by the weights of Bolck, Croon and Hagenaars{cite(_BOLCK)}{cite(_VERMUNT)}, with "
+            f"sandwich variances{_only_for(compared, 'weights')}."
         )
     if "partitions" in corrections:
-        yield "Estimates were pooled over the imputations' own partitions by Rubin's rules."
+        scope = _only_for(compared, "partitions")
+        yield f"Estimates were pooled over the imputations' own partitions by Rubin's rules{scope}."
     if corrections & {"partitions", "none"}:
-        yield "Misclassification owed to overlapping clusters was not corrected."
+        scope = _only_for(compared, "partitions", "none")
+        yield f"Misclassification owed to overlapping clusters was not corrected{scope}."
     if covariates := compared[0]["adjusted_for"]:
         draws = max(found["covariate_imputations"] for found in compared)
         imputed = f", whose missing values were imputed {draws} times given the outcome and the clusters" * bool(draws)
@@ -51,3 +55,9 @@ def outcome_methods(findings: Sequence[Mapping[str, Any]], cite: Callable[[str],
             "Prediction from the clusters was compared with a ridge regression on the clustered variables by "
             f"{folds[0]}-fold cross-validation."
         )
+
+
+def _only_for(findings: Sequence[Mapping[str, Any]], *corrections: str) -> str:
+    """The outcomes with one of these corrections, unless all have."""
+    names = [named(found["outcome"]) for found in findings if found["correction"] in corrections]
+    return "" if len(names) == len(findings) else f" (for {series(names, 100)})"

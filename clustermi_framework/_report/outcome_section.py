@@ -6,6 +6,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import counted
 from clustermi_framework._outcomes import sentences
+from clustermi_framework._outcomes.versions import Version, versions
 from clustermi_framework._report import outcome_figures as figures
 from clustermi_framework._report.page import Cell, Content, Listing, Part, Picture, Section, cluster_cell
 from clustermi_framework._report.wording import NOTHING, named, of_so_many, quantity, series
@@ -37,8 +38,11 @@ def outcome_section(digest: Digest) -> Section | None:
     ]
     if compared:
         how = sentences.corrections(compared)
-        how += ["The naive estimates take every label as certain."] * any(map(figures.is_corrected, compared))
-        opening += [" ".join(how)] + [_ASSUMPTION] * any(found["correction"] == "weights" for found in compared)
+        if any(len(versions(found)) > 1 for found in compared):
+            how.append("The naive estimates take every label as certain. Each table gives first the one to quote.")
+        opening.append(" ".join(how))
+    if any(found["correction"] == "weights" for found in compared):
+        opening.append(_ASSUMPTION)
     parts = [_part(found, number) for number, found in enumerate(findings, 1)]
     return Section("outcomes", "Do the outcomes differ?", [Part("", opening), *parts])
 
@@ -80,15 +84,17 @@ def _figure_caption(found: Finding) -> str:
     if found["kind"] != "time-to-event":
         what = "mean" if found["kind"] == "numeric" else "shares"
         return f"Each cluster's {what}." + of_so_many(figures.MOST_LINES, len(found["estimates"]), "first lines")
+    curves = _titles(found, "Kaplan–Meier curves")[0]
     bands = ", with 95% intervals at each time" * (len(found["rows_by_cluster"]) <= figures.MOST_BANDS)
-    return f"Kaplan–Meier curves{bands}. A curve ends where too few of its cluster's rows are still followed."
+    return f"{curves}{bands}. A curve ends where too few of its cluster's rows are still followed."
 
 
 def _estimate_table(found: Finding, number: int) -> Listing:
     numeric, timed = found["kind"] == "numeric", found["kind"] == "time-to-event"
     show = _in_units(found) if numeric else "{:.1%}".format
-    header = ["Cluster", "Rows", *["All events"] * timed, "Mean" if numeric else "Share", "95% interval"]
-    header += ["Naive"] * figures.is_corrected(found)
+    header = ["Cluster", "Rows", *["All events"] * timed]
+    for title in _titles(found, "mean" if numeric else "share"):
+        header += [title, "95% interval"]
     rows: list[list[Cell | str]] = []
     for line in found["estimates"]:
         j = line["cluster"]
@@ -97,7 +103,9 @@ def _estimate_table(found: Finding, number: int) -> Listing:
                 [f"Without the event at {named(found['time'])} = {line['level']}" if timed else _level(found, line)]
             )
         counts = [found["rows_by_cluster"][j], *found.get("events_by_cluster", ())[j : j + 1]]
-        rows.append([cluster_cell(j), *(f"{count:,}" for count in counts), *_numbers(found, line, show)])
+        rows.append([cluster_cell(j), *(f"{count:,}" for count in counts)])
+        for version in versions(found):
+            rows[-1] += _numbers(line, version, show)
     caption = "By cluster" + (", without adjustment." if found["adjusted_for"] else ".")
     return Listing(f"outcome_{number}", found["estimates"], header, rows, caption, folded=len(rows) > 12)
 
@@ -105,13 +113,17 @@ def _estimate_table(found: Finding, number: int) -> Listing:
 def _contrast_table(found: Finding, number: int) -> Listing:
     measure = found["contrasts"][0]["measure"]
     show = _in_units(found) if measure == "difference" else _ratio
-    header = ["Cluster", measure.capitalize(), "95% interval", *["Naive"] * figures.is_corrected(found), "p"]
+    header = ["Cluster"]
+    for title in _titles(found, measure):
+        header += [title, "95% interval", "p"]
     rows: list[list[Cell | str]] = []
     for line in found["contrasts"]:
         if line["cluster"] == 1 and line["level"] is not None:
             rows.append([_level(found, line)])
-        p = NOTHING if line["p_value"] is None else sentences.p_text(line["p_value"])
-        rows.append([cluster_cell(line["cluster"]), *_numbers(found, line, show), p])
+        rows.append([cluster_cell(line["cluster"])])
+        for version in versions(found):
+            p_value = line.get(version.p_value)
+            rows[-1] += [*_numbers(line, version, show), NOTHING if p_value is None else sentences.p_text(p_value)]
     adjusted = f", adjusted for {series(map(named, found['adjusted_for']))}" if found["adjusted_for"] else ""
     caption = f"Each other cluster against cluster 0{adjusted}. {_MEANINGS[measure]} means that they are alike."
     if imputed := found["rows_with_imputed_covariates"]:
@@ -125,10 +137,18 @@ def _level(found: Finding, line: Finding) -> str:
     return f"{named(found['outcome'])} = {named(line['level'])}"
 
 
-def _numbers(found: Finding, line: Finding, show: Format) -> list[str]:
-    estimate, naive = (NOTHING if line[key] is None else show(line[key]) for key in ("estimate", "naive"))
-    interval = NOTHING if line["low"] is None else f"{show(line['low'])} to {show(line['high'])}"
-    return [estimate, interval, *[naive] * figures.is_corrected(found)]
+def _titles(found: Finding, what: str) -> list[str]:
+    """'Corrected mean' and 'Naive mean', or 'Mean' where they are one."""
+    shown = versions(found)
+    if len(shown) == 1:
+        return [what[0].upper() + what[1:]]
+    return [f"{version.title} {what}" for version in shown]
+
+
+def _numbers(line: Finding, version: Version, show: Format) -> list[str]:
+    estimate, low, high = (line.get(key) for key in (version.estimate, version.low, version.high))
+    interval = NOTHING if low is None or high is None else f"{show(low)} to {show(high)}"
+    return [NOTHING if estimate is None else show(estimate), interval]
 
 
 def _in_units(found: Finding) -> Format:

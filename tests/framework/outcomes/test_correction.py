@@ -8,6 +8,8 @@ from clustermi_framework._outcomes import regressions
 from clustermi_framework._outcomes.design import Design
 from clustermi_framework._outcomes.prediction import clustered_columns
 from clustermi_framework._outcomes.weights import correcting_weights
+from clustermi_framework._report.outcome_section import outcome_section
+from clustermi_framework._statistics.digest import Digest
 from clustermi_framework._statistics.rubin import rubins_rules
 from made_up import large_analysis
 from outcome_support import overlapping, with_labels
@@ -63,6 +65,29 @@ def test_the_correction_recovers_what_the_labels_shrink():
     assert found.loc["died", "estimate"].tolist() == pytest.approx(np.exp([-0.5, -0.5 * np.e]), abs=0.012)
     assert found.loc[("ward", "a"), "estimate"].tolist() == pytest.approx(expit([-0.5, 0.5]), abs=0.012)
     assert (result.survival.groupby("cluster")["estimate"].diff().dropna() <= 0).all()
+
+
+def test_the_naive_numbers_are_those_of_certain_labels_to_the_end_of_follow_up():
+    rng = np.random.default_rng(2)
+    frame, labels, P = overlapping(200, rng)
+    frame, outcomes = with_outcomes(frame, frame["group"].to_numpy(float), rng), ["cost", "ward", TIMED]
+    corrected, certain = (with_labels(frame, labels, outcomes, probabilities=each) for each in (P, None))
+    assert corrected.survival["estimate"].isna().any()
+    for name in ("outcomes", "contrasts", "survival"):
+        naive = getattr(corrected, name)[["naive", "naive_low", "naive_high"]].dropna(subset="naive")
+        np.testing.assert_allclose(naive, getattr(certain, name)[["estimate", "low", "high"]].dropna(subset="estimate"))
+
+
+@pytest.mark.parametrize(("level", "quoted"), [("clear", "estimate"), ("none", "naive")])
+def test_the_report_leads_with_the_estimates_to_quote(level, quoted):
+    frame, labels, P = overlapping(60, np.random.default_rng(0))
+    result = with_labels(frame, labels, ["whole"], probabilities=P, checks={"groups": {"level": level}})
+    assert result.outcome_tests["quote"].tolist() == [quoted]
+    assert any("Quote the naive" in warning for warning in result.warnings) == (quoted == "naive")
+    _, picture, _, contrasts, _ = outcome_section(Digest(result._analysis)).parts[1].content
+    assert contrasts.header[1] == f"{'Naive' if quoted == 'naive' else 'Corrected'} difference"
+    assert float(contrasts.rows[0][1]) == pytest.approx(result.contrasts[quoted][0], abs=0.06)
+    assert picture.draw().axes[0].lines[2].get_xdata() == [result.outcomes[quoted][0]]
 
 
 @pytest.mark.parametrize("covariate", ["x", "z"])

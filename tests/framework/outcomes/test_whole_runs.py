@@ -43,10 +43,11 @@ def test_outcomes_are_as_if_excluded(folder, tmp_path, command, file):
 
 def test_the_files_the_summary_and_the_frames_agree(folder):
     result = Result.load(folder / "run")
+    naive = "naive,naive_low,naive_high"
     headers = {
-        "outcomes": "outcome,level,cluster,estimate,standard_error,low,high,naive",
-        "contrasts": "outcome,level,cluster,measure,estimate,low,high,p_value",
-        "survival": "outcome,time,cluster,estimate,standard_error,low,high,naive",
+        "outcomes": f"outcome,level,cluster,estimate,standard_error,low,high,{naive}",
+        "contrasts": f"outcome,level,cluster,measure,estimate,low,high,p_value,{naive},naive_p_value",
+        "survival": f"outcome,time,cluster,estimate,standard_error,low,high,{naive}",
     }
     for name, header in headers.items():
         written = pd.read_csv(folder / "run" / f"{name}.csv")
