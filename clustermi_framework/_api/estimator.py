@@ -13,7 +13,8 @@ from numpy.random import Generator
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
-from clustermi_framework._api.result import Result, warn_of
+from clustermi_framework._api.result import Result
+from clustermi_framework._api.shared import warn_of
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.errors import InputError, listing
 from clustermi_framework._base.validation import Faults, validated

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clustermi_framework._api.result import row_index
+from clustermi_framework._api.shared import row_index
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from clustermi_framework._api.result import PathLike, Result, warn_of
+from clustermi_framework._api.result import Result
+from clustermi_framework._api.shared import PathLike, warn_of
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._jobs.runs import run_job

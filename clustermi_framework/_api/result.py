@@ -1,8 +1,5 @@
 """The result of a run, as Python programs see it."""
 
-import os
-import warnings
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
@@ -10,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from clustermi_framework._api.followups import Replication, Scorecard, replication_from, scorecard_from
+from clustermi_framework._api.shared import PathLike, row_index, source_of, warn_of
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.errors import InputError, listing
@@ -23,8 +21,6 @@ from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._results.assignment import Assignment
 from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._storage.run_folder import read_run
-
-PathLike = str | os.PathLike[str]
 
 
 class Result:
@@ -57,7 +53,7 @@ class Result:
         """
         from clustermi_framework._jobs.export import export_job
 
-        found = export_job(self._analysis, Path(file).expanduser(), _source(table), force=force, folder=self._folder)
+        found = export_job(self._analysis, Path(file).expanduser(), source_of(table), force=force, folder=self._folder)
         warn_of(found["warnings"])
 
     @property
@@ -205,7 +201,7 @@ class Result:
         self, data: Any, *, jobs: int | None = None, out: PathLike | None = None, force: bool = False
     ) -> Replication:
         """Ask whether a second cohort (a frame, an array or a file) shows these clusters. `out` gets its report."""
-        source = _source(data)
+        source = source_of(data)
         context = self._context(out, force, jobs, *([source] if isinstance(source, Path) else []))
         found = replicate_job(self._analysis, source, context, {}, self._spec)
         warn_of(found.summary["warnings"])
@@ -222,7 +218,7 @@ class Result:
         return Context(None if out is None else Path(out), force, jobs=jobs, inputs=(*inputs, *own))
 
     def _assigned(self, data: Any) -> tuple[Assignment, Dataset, list[str]]:
-        assignment, new, summary = predict_job(self._analysis, _source(data), Context(jobs=1), {}, self._spec)
+        assignment, new, summary = predict_job(self._analysis, source_of(data), Context(jobs=1), {}, self._spec)
         return assignment, new, summary["warnings"]
 
     def __repr__(self) -> str:
@@ -236,25 +232,6 @@ class Result:
         from clustermi_framework._report.notebook import notebook_html
 
         return notebook_html(self._analysis)
-
-
-def warn_of(messages: Iterable[str]) -> None:
-    """Raise recorded warnings as Python warnings, at the caller of the public function."""
-    for message in messages:
-        warnings.warn(message, stacklevel=3)
-
-
-def row_index(dataset: Dataset) -> Any:
-    """The index of the frame that the rows came from, or else their ids, or else None."""
-    return (
-        dataset.index
-        if dataset.index is not None or dataset.ids is None
-        else pd.Index(dataset.ids, name=dataset.id_name)
-    )
-
-
-def _source(data: Any) -> Any:
-    return Path(data).expanduser() if isinstance(data, str | os.PathLike) else data
 
 
 def _frame(with_ids: dict[str, Any], dataset: Dataset) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from clustermi_framework._api.reshaped import completed_frames
-from clustermi_framework._api.result import warn_of
+from clustermi_framework._api.shared import warn_of
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.partitions import renumber

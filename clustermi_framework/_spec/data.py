@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     StrictBool,
     StrictInt,
@@ -20,21 +18,10 @@ from pydantic import (
 
 from clustermi_framework._base.paths import located
 from clustermi_framework._base.table import Kind
+from clustermi_framework._spec.fields import Section, Text, Texts, as_list
 
-
-def _as_text(value: object) -> object:
-    """YAML reads a column called 2020, or a level called true, as something other than text."""
-    return str(value) if isinstance(value, bool | int | float) else value
-
-
-def _as_list(value: object) -> object:
-    return (value,) if isinstance(value, str | int | float) else value
-
-
-Text: TypeAlias = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float | bool)]
-Texts: TypeAlias = Annotated[tuple[Text, ...], BeforeValidator(_as_list, json_schema_input_type=list[Text] | Text)]
 Line: TypeAlias = Annotated[StrictInt, Field(ge=1)]
-Lines: TypeAlias = Annotated[tuple[Line, ...], BeforeValidator(_as_list, json_schema_input_type=list[Line] | Line)]
+Lines: TypeAlias = Annotated[tuple[Line, ...], BeforeValidator(as_list, json_schema_input_type=list[Line] | Line)]
 Weight: TypeAlias = Annotated[float, Field(gt=0, le=1e12)]
 
 # The keys that describe one file's layout, and say nothing of its columns' meaning.
@@ -47,10 +34,8 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 _EXCLUSIVE_ROLES = ("id", "truth", "columns", "auxiliary", "exclude")
 
 
-class Multiselect(BaseModel):
+class Multiselect(Section):
     """How a column lists the options chosen. Its separator alone may stand for it."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     separator: str = Field(min_length=1)
     """What stands between two options."""
@@ -65,10 +50,8 @@ def _as_multiselect(value: object) -> object:
 _Listed: TypeAlias = Annotated[Multiselect, BeforeValidator(_as_multiselect, json_schema_input_type=Multiselect | str)]
 
 
-class Applies(BaseModel):
+class Applies(Section):
     """When a column applies, and what it stands for otherwise."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     when: dict[Text, Annotated[Texts, Field(min_length=1)]] = Field(min_length=1)
     """By deciding column, the levels, numbers or comparisons such as ">0" at which it applies. All must hold."""
@@ -88,10 +71,8 @@ _Rule: TypeAlias = Annotated[
 ]
 
 
-class DataSpec(BaseModel):
+class DataSpec(Section):
     """Where the table is, how to read it, and what its columns are for."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     path: Path | None = None
     """The table's file, relative to the spec. Only a run on a data frame may leave it out."""

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from clustermi_framework._base.validation import Faults, validated
-from clustermi_framework._spec.data import DataSpec, Text, Texts, names_under
+from clustermi_framework._spec.data import DataSpec, names_under
+from clustermi_framework._spec.fields import Section, Text, Texts
 
 _EQUATION = re.compile(r"\s*(?P<column>[^=<>!]+?)\s*==?\s*(?P<quote>['\"]?)(?P<value>[^=]+?)(?P=quote)\s*")
 _CLASHES = {
@@ -29,10 +30,8 @@ _Time: TypeAlias = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 _Times: TypeAlias = Annotated[tuple[_Time, ...], BeforeValidator(_listed, json_schema_input_type=list[_Time] | _Time)]
 
 
-class TimeToEvent(BaseModel):
+class TimeToEvent(Section):
     """An outcome that is the time until an event, which some rows were not followed long enough to see."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
     time: Text
     """The column of times from the start to the event, or to the end of follow-up."""

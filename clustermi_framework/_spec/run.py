@@ -1,19 +1,13 @@
 """The spec of one run."""
 
 import os
-import re
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
-    ValidationInfo,
     WithJsonSchema,
     field_validator,
     model_validator,
@@ -23,7 +17,7 @@ from clustermi_framework._base import limits
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.validation import Faults, Model, validated
 from clustermi_framework._methods.method import Method
-from clustermi_framework._methods.naming import ByName, resolve, written
+from clustermi_framework._methods.naming import ByName, resolve
 from clustermi_framework._methods.stages import (
     STAGES,
     Classifier,
@@ -35,58 +29,14 @@ from clustermi_framework._methods.stages import (
     Preparer,
 )
 from clustermi_framework._spec.data import DataSpec
+from clustermi_framework._spec.fields import Section
+from clustermi_framework._spec.k import Candidates, Rule
 from clustermi_framework._spec.outcomes import Covariates, Outcomes, excluding_outcomes
 from clustermi_framework._spec.presets import filled_in
 from clustermi_framework._spec.text import read_mapping
 
 SPEC_VERSION = 2
 SPEC_SUFFIXES = (".yaml", ".yml", ".toml", ".json")
-_RULES_AS_TEXT = ("corrected", "total")
-
-
-def parse_k(asked: object) -> int | tuple[int, ...]:
-    """One k or several, from a number, a list, or a text such as "3", "2-6" or "2,4,8"."""
-    if isinstance(asked, str) and (span := re.fullmatch(r"\s*(\d{1,9})\s*(?:-|–|\.\.|:)\s*(\d{1,9})\s*", asked)):
-        asked = range(int(span[1]), min(int(span[2]), limits.MAX_K + 1) + 1)
-    elif isinstance(asked, str) and re.fullmatch(r"\s*\d{1,9}(\s*,\s*\d{1,9})*\s*", asked):
-        asked = [int(part) for part in asked.split(",")]
-    elif hasattr(asked, "tolist"):
-        asked = asked.tolist()
-    given: list[Any] = list(asked) if isinstance(asked, list | tuple | range) else [asked]
-    if not given or not all(hasattr(k, "__index__") and not isinstance(k, bool) for k in given):
-        raise InputError("Give a whole number such as 3, a list such as [2, 3, 4], or a rising range such as 2-6.")
-    candidates = tuple(sorted({int(k) for k in given}))
-    if candidates[0] < 1:
-        raise InputError(f"The number of clusters must be at least 2, not {candidates[0]}.")
-    if candidates[-1] > limits.MAX_K or len(candidates) > limits.MAX_K_CANDIDATES:
-        raise InputError(f"The limits are k = {limits.MAX_K} and {limits.MAX_K_CANDIDATES} candidates. Ask for fewer.")
-    return candidates[0] if len(candidates) == 1 else candidates
-
-
-_ONE_K = {"type": "integer", "minimum": 1, "maximum": limits.MAX_K}
-_K_SCHEMA = {"anyOf": [_ONE_K, {"type": "array", "items": _ONE_K, "minItems": 1}, {"type": "string"}]}
-
-
-def _parse_rule(rule: object, info: ValidationInfo) -> KRule | str:
-    """The two rules that were released as plain texts stay texts, since programs compare `choose_k` with them."""
-    resolved = resolve(KRule, rule, (info.context or {}).get("folder"))
-    built_in = resolved.name in _RULES_AS_TEXT and type(resolved) is type(resolve(KRule, resolved.name))
-    return resolved.name if built_in else resolved
-
-
-def _written_rule(rule: KRule | str) -> Any:
-    return rule if isinstance(rule, str) else written(rule)
-
-
-_Rule = Annotated[
-    Any, PlainValidator(_parse_rule), PlainSerializer(_written_rule), WithJsonSchema({"x-stage": "choose_k"})
-]
-
-
-class Section(BaseModel):
-    """A part of a spec: frozen, and strict about its keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
 
 class Checks(Section):
@@ -133,9 +83,9 @@ class RunSpec(Section):
     """Fills in the keys that are left unset: the paper's pipeline, or the best answer with no choices made."""
     data: DataSpec
     """The table and the roles of its columns, or only its path."""
-    k: Annotated[Any, PlainValidator(parse_k), WithJsonSchema(_K_SCHEMA)] = (2, 3, 4, 5)
+    k: Candidates = (2, 3, 4, 5)
     """The number of clusters, or the candidates for it."""
-    choose_k: _Rule = "corrected"
+    choose_k: Rule = "corrected"
     """The rule that chooses among the candidates."""
     m: int = Field(default=50, ge=1, le=limits.MAX_IMPUTATIONS)
     """The number of imputations."""

@@ -11,8 +11,9 @@ from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.limits import MAX_SIMULATED_TABLES
+from clustermi_framework._spec.fields import Section
 from clustermi_framework._spec.grid import Grid, grid_from
-from clustermi_framework._spec.run import Section, spec_from
+from clustermi_framework._spec.run import spec_from
 
 Item = TypeVar("Item")
 Baseline = Literal["full", "full-bagged", "bayes"]

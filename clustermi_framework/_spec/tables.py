@@ -12,7 +12,7 @@ from clustermi_framework._base.paths import located
 from clustermi_framework._base.validation import Faults, validated
 from clustermi_framework._spec.choices import listed, split_label
 from clustermi_framework._spec.data import DataSpec
-from clustermi_framework._spec.run import parse_k
+from clustermi_framework._spec.k import parse_k
 
 # As a value of k: the number of groups in each table's column of known groups.
 TRUTH = "truth"

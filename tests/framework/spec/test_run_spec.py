@@ -4,8 +4,9 @@ import jsonschema
 import pytest
 
 from clustermi_framework import InputError, RunSpec
+from clustermi_framework._spec.k import parse_k
 from clustermi_framework._spec.overrides import with_assignment, with_method
-from clustermi_framework._spec.run import parse_k, settled
+from clustermi_framework._spec.run import settled
 from clustermi_framework._spec.schema import run_schema
 from clustermi_framework._spec.text import read_mapping
 from support import ROOT
