@@ -18,12 +18,12 @@ from clustermi_framework._statistics.digest import Digest
 
 PAPER = (
     "Audigier, V. and Niang, N. (2023). Clustering with missing data: which equivalent for Rubin's rules? "
-    "Advances in Data Analysis and Classification 17, 623–657. doi:10.1007/s11634-022-00519-1."
+    "Advances in Data Analysis and Classification 17, 623-657. doi:10.1007/s11634-022-00519-1."
 )
 _RUBIN = "Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. Wiley."
 _HENNIG = (
     "Hennig, C. (2007). Cluster-wise assessment of cluster stability. "
-    "Computational Statistics & Data Analysis 52, 258–271."
+    "Computational Statistics & Data Analysis 52, 258-271."
 )
 _RULES = {"corrected": "for its least instability corrected for chance", "total": "for its least total instability"}
 _MOST_NAMED = 20

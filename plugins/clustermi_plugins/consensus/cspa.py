@@ -18,7 +18,7 @@ class CSPA(ConsensusSolver):
     name = "cspa"
     citation = (
         "Strehl, A. and Ghosh, J. (2002). Cluster ensembles: a knowledge reuse framework for combining multiple "
-        "partitions. Journal of Machine Learning Research, 3, 583-617."
+        "partitions. Journal of Machine Learning Research 3, 583-617."
     )
     releases_gil = True
 

@@ -24,7 +24,7 @@ class SAOM(ConsensusSolver):
     name = "saom"
     citation = (
         "Filkov, V. and Skiena, S. (2004). Integrating microarray data by consensus clustering. "
-        "International Journal on Artificial Intelligence Tools, 13(4), 863-880."
+        "International Journal on Artificial Intelligence Tools 13, 863-880."
     )
     releases_gil = True
 

@@ -18,7 +18,7 @@ class Vote(ConsensusSolver):
     name = "vote"
     citation = (
         "Dudoit, S. and Fridlyand, J. (2003). Bagging to improve the accuracy of a clustering procedure. "
-        "Bioinformatics, 19(9), 1090-1099."
+        "Bioinformatics 19, 1090-1099."
     )
     releases_gil = True
 

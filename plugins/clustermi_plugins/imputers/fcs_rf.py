@@ -19,7 +19,7 @@ class FCSRF(Chained):
     name = "fcs-rf"
     citation = (
         "Doove, L. L., van Buuren, S. and Dusseldorp, E. (2014). Recursive partitioning for missing data imputation in "
-        "the presence of interaction effects. Computational Statistics & Data Analysis, 72, 92-104."
+        "the presence of interaction effects. Computational Statistics & Data Analysis 72, 92-104."
     )
     depends_on_k = False
     releases_gil = True

@@ -26,8 +26,8 @@ class JMDP(JointModel):
 
     name = "jm-dp"
     citation = (
-        "Kim, Reiter, Wang, Cox and Karr (2014). Multiple imputation of missing or faulty values under linear "
-        "constraints. Journal of Business & Economic Statistics 32, 375-386."
+        "Kim, H. J., Reiter, J. P., Wang, Q., Cox, L. H. and Karr, A. F. (2014). Multiple imputation of missing or "
+        "faulty values under linear constraints. Journal of Business & Economic Statistics 32, 375-386."
     )
     depends_on_k = False
 

@@ -23,7 +23,7 @@ class JMGL(JointModel):
     """Draw from k latent classes that share one covariance matrix."""
 
     name = "jm-gl"
-    citation = "Schafer (1997). Analysis of Incomplete Multivariate Data, chapter 9. Chapman & Hall."
+    citation = "Schafer, J. L. (1997). Analysis of Incomplete Multivariate Data, chapter 9. Chapman & Hall."
 
     def impute(self, table: Table, m: int, k: int, rng: Generator) -> Iterator[Floats]:
         return self._sample(table, m, k, rng, shared=True)

@@ -13,6 +13,6 @@ class Bootstrap(InstabilityMetric):
     name = "bootstrap"
     citation = (
         "Fang, Y. and Wang, J. (2012). Selection of the number of clusters via the bootstrap method. "
-        "Computational Statistics & Data Analysis 56(3), 468–477."
+        "Computational Statistics & Data Analysis 56, 468-477."
     )
     releases_gil = True

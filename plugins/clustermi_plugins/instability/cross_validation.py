@@ -16,8 +16,7 @@ class CrossValidation(InstabilityMetric):
 
     name = "cross-validation"
     citation = (
-        "Wang, J. (2010). Consistent selection of the number of clusters via crossvalidation. "
-        "Biometrika 97(4), 893–904."
+        "Wang, J. (2010). Consistent selection of the number of clusters via crossvalidation. Biometrika 97, 893-904."
     )
     releases_gil = True
 
