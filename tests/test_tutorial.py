@@ -46,7 +46,7 @@ def test_the_tutorial_finds_what_it_says(study):
     quoted = re.search(r"> We clustered.*?\n\n", PAGE, re.DOTALL)[0]
     report = (folder / "segments/report.html").read_text(encoding="utf-8")
     assert " ".join(quoted.replace(">", "").split()) in report
-    assert "naive estimates. The correction" in report
+    assert "Quote the naive estimates" in report.partition("<nav>")[0]
     assert "we report the uncorrected estimates" in report
 
 

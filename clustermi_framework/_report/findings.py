@@ -22,7 +22,7 @@ def verdict(digest: Digest) -> str:
     if analysis.verdict is None:
         return (
             "Whether there are groups at all was not examined. Any table can be cut into clusters, and one without "
-            "groups is often cut the same way every time. Run with --auto for a verdict."
+            "groups is often cut the same way every time. For a verdict, run with --auto or --set checks.groups=true."
         )
     if analysis.verdict == "none":
         return f"{finding['verdict']} Take the clusters below as convenient segments, not as kinds."
@@ -46,7 +46,7 @@ def summary(digest: Digest) -> list[str]:
             f"{decimal(analysis.ari, 2)} (1 is a perfect match, 0 is chance)."
         )
     if analysis.k > 1:
-        sentences += [*outcome_summary(digest), _overshoot(digest)]
+        sentences += outcome_summary(digest)
     sentences += _checks(digest)
     sentences.append(" ".join(text for stage in ("prepare", "clusterer") for text in analysis.reasons.get(stage, ())))
     return [sentence for sentence in sentences if sentence]
@@ -81,15 +81,6 @@ def _checks(digest: Digest) -> list[str]:
     if digest.analysis.k == 1:
         findings.pop("sensitivity", None)
     return [each["verdict"] for each in findings.values() if each["verdict"] not in verdict(digest)]
-
-
-def _overshoot(digest: Digest) -> str:
-    if not is_overcorrected(digest):
-        return ""
-    return (
-        "Quote the outcomes' naive estimates. The correction for misplaced rows assumes real groups, and overshoots "
-        "where the clusters are slices of one continuum."
-    )
 
 
 def _because(digest: Digest) -> str:

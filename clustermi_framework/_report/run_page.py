@@ -45,7 +45,7 @@ def run_page(digest: Digest) -> Page:
 
 def _headline(digest: Digest) -> list[tuple[str, str]]:
     analysis, found = digest.analysis, digest.analysis.instability
-    figures = [(analysis.verdict, "evidence of groups")] if analysis.verdict else []
+    figures = [(analysis.verdict, "verdict on groups")] if analysis.verdict else []
     figures.append((str(len(digest.sizes)), "cluster" + "s" * (len(digest.sizes) > 1)))
     if analysis.k > 1 and found.total is not None:
         figures.append((decimal(found.total), "total instability"))

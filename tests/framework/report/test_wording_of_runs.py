@@ -1,7 +1,5 @@
 """The opening findings and the methods paragraphs, on made-up runs."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from clustermi_framework._pipeline.instability import Instability
@@ -44,13 +42,3 @@ def test_one_group_is_explained_once_and_says_how_to_get_segments():
     assert "--k" in only
     assert "we therefore kept k = 1" in " ".join(methods_of(one))
     assert "<table" not in notebook_html(one)
-
-
-def test_corrected_outcomes_of_mere_segments_come_with_a_caution():
-    X, labels = blobs()
-    test = {"name": "F test", "p_value": 0.01}
-    outcome = {"outcome": "cost", "correction": "weights", "nothing_to_compare": None, "test": test, "adjusted_for": []}
-    segments = analysis_of(numeric_table(X), labels, checks=NONE, outcomes=[outcome])
-    groups = replace(segments, checks={"groups": {"level": "clear", "verdict": "There are groups."}})
-    assert "naive estimates" in " ".join(findings.summary(Digest(segments)))
-    assert "naive estimates" not in " ".join(findings.summary(Digest(groups)))
