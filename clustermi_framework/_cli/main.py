@@ -15,7 +15,7 @@ from clustermi_framework._cli import plugins
 from clustermi_framework._cli.shared import command, say
 
 app = typer.Typer(
-    help="Cluster a table with missing cells by multiple imputation, and measure how stable the clusters are.",
+    help="Cluster a table with missing cells by multiple imputation, and learn how far to trust the clusters.",
     epilog="Start with: clustermi run TABLE.csv --auto",
     no_args_is_help=True,
     add_completion=False,
@@ -24,7 +24,7 @@ app = typer.Typer(
 )
 
 _COLUMNS = {"id": o.Id, "exclude": o.Exclude, "truth": o.Truth}
-_IMPUTING = {"auto": o.Auto, "k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "imputer": o.Imputer, "assignments": o.Set}
+_IMPUTING = {"auto": o.Auto, "k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "assignments": o.Set, "imputer": o.Imputer}
 _CLUSTERING = {
     "prepare": o.Prepare,
     "clusterer": o.Clusterer,
@@ -33,6 +33,8 @@ _CLUSTERING = {
     "instability": o.Instability,
     "choose_k": o.ChooseK,
 }
+_RUN_SEED = o.reworded(o.Seed, "Seed; by default, the run's.")
+_READING = o.reworded(o.Set, "How to read this table, as data.missing=-99. Repeatable.")
 _WRITING = {"out": o.Out, "force": o.Force, "plugin": o.Plugin, "as_json": o.Json, "quiet": o.Quiet}
 _COMPUTING = {**_WRITING, "jobs": o.Jobs, "scheduler": o.Scheduler}
 _WHOLE_JOB = {**_IMPUTING, **_CLUSTERING, **_COMPUTING, "no_report": o.NoReport}
@@ -72,7 +74,8 @@ def _add(name: str, help: str, required: dict[str, Any], flags: dict[str, Any]) 
     ]
     perform.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     perform.__annotations__ = required | optional
-    app.command(name, help=help)(perform)
+    names_methods = "imputer" in flags or "consensus" in flags
+    app.command(name, help=help, epilog="For the methods' names: clustermi plugins list" * names_methods)(perform)
 
 
 def _path(metavar: str, help: str) -> Any:
@@ -90,33 +93,52 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _top(
     version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+        bool, typer.Option("--version", metavar="", help="Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Only here to hold --version."""
 
 
-_SOURCE = {"source": _path("SPEC_OR_TABLE", "A spec (YAML, TOML, JSON) or a table.")}
+_SOURCE = {"source": _path("SPEC_OR_TABLE", "A table, or a spec (YAML, TOML, JSON), which flags override.")}
 _FOLDER = {"folder": _path("RUN_DIR", "The folder of a finished run.")}
 
-_add("run", "Cluster a table: impute, cluster, pool, measure the instability and choose k.", _SOURCE, _WHOLE_JOB)
+_add(
+    "run",
+    "Cluster a table, and write a report.\n\n"
+    "It imputes, clusters, pools, measures the instability and chooses k. With --auto it also says whether there are "
+    "groups at all. Without it, the defaults are the paper's: k-means, 50 imputations, and k from 2 to 5.",
+    _SOURCE,
+    _WHOLE_JOB,
+)
 _add(
     "compare",
-    "Run every combination of a spec's lists of methods on one table or several, and rank them. Flags take lists: a,b.",
+    "Rank several methods on one table or several.\n\n"
+    "List them in the spec or after a flag, as in --clusterer kmeans,pam. Every combination is run.",
     _SOURCE,
-    {"tables": o.Tables, "preset": o.Preset, "rank_by": o.RankBy, **_WHOLE_JOB},
+    {
+        "tables": o.Tables,
+        "preset": o.Preset,
+        "rank_by": o.RankBy,
+        **_WHOLE_JOB,
+        "k": o.reworded(o.K, "Number of clusters, as 3; candidates, as 2-6; or truth, for that of the known groups."),
+    },
 )
 _add(
     "simulate",
-    "Run such combinations on many simulated data sets.",
-    {"source": _path("SPEC", "A study's spec.")},
+    "Try methods on many simulated data sets.",
+    {"source": _path("SPEC", "A spec with the key simulation, which flags override.")},
     {"preset": o.Preset, **_WHOLE_JOB},
 )
 _add(
     "impute",
-    "Only impute, and write the completed tables in the long format of mice. --out may also be a CSV file.",
+    "Only impute, and write the completed tables in the long format of mice.",
     _SOURCE,
-    _IMPUTING | _COMPUTING | {key: o.hidden(flag) for key, flag in _CLUSTERING.items()},
+    {
+        **_IMPUTING,
+        **{key: o.hidden(flag) for key, flag in _CLUSTERING.items()},
+        **_COMPUTING,
+        "out": o.reworded(o.Out, "Result folder, or a file NAME.csv; by default, a new NAME-results."),
+    },
 )
 _add(
     "pool",
@@ -127,19 +149,26 @@ _add(
             str, typer.Option("--k", metavar="K", help="The most clusters to pool into.", show_default=False)
         ],
     },
-    {"seed": o.Seed, "id": o.Id, "exclude": o.Exclude, "consensus": o.Consensus, "assignments": o.Set, **_COMPUTING},
+    {
+        "seed": o.Seed,
+        "id": o.Id,
+        "exclude": o.Exclude,
+        "consensus": o.Consensus,
+        "assignments": o.reworded(o.Set, "A key under consensus or data, as data.header=false. Repeatable."),
+        **_COMPUTING,
+    },
 )
 _add(
     "predict",
     "Assign new rows, incomplete ones too, to a finished run's clusters.",
     {**_FOLDER, "table": _path("TABLE", "The new rows, with the run's columns.")},
-    {"seed": o.Seed, "id": o.Id, "truth": o.Truth, "assignments": o.Set, **_WRITING},
+    {"seed": _RUN_SEED, "id": o.Id, "truth": o.Truth, "assignments": _READING, **_WRITING},
 )
 _add(
     "replicate",
     "Ask whether a second cohort shows a finished run's clusters.",
     {**_FOLDER, "table": _path("TABLE", "The second cohort, with the run's columns.")},
-    {"seed": o.Seed, "id": o.Id, "assignments": o.Set, **_COMPUTING, "no_report": o.NoReport},
+    {"seed": _RUN_SEED, "id": o.Id, "assignments": _READING, **_COMPUTING, "no_report": o.NoReport},
 )
 _add(
     "scorecard",
@@ -150,7 +179,7 @@ _add(
             int | None,
             typer.Option("--columns", metavar="N", help="How many; by default, as few as do nearly as well."),
         ],
-        "seed": o.Seed,
+        "seed": _RUN_SEED,
         **_WRITING,
         "no_report": o.NoReport,
     },
@@ -161,7 +190,7 @@ _add(
     {**_FOLDER, "file": _path("FILE", "The file to write: .xlsx, .sav, .dta, .parquet or .csv.")},
     {
         "table": Annotated[Path | None, typer.Option("--table", metavar="TABLE", help="The table, if it has moved.")],
-        "force": Annotated[bool, typer.Option("--force", help="Replace that file.")],
+        "force": o.reworded(o.Force, "Replace the file if it exists."),
         "as_json": o.Json,
     },
 )
@@ -170,20 +199,21 @@ _add(
     "Draw the report again from a saved result.",
     _FOLDER,
     {
-        "out": Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Draw it in another folder.")],
-        "force": o.Force,
+        "out": o.reworded(o.Out, "Draw it in another folder."),
+        "force": o.reworded(o.Force, "Replace an earlier report in --out."),
     },
 )
 _add(
     "init",
-    "Write a commented starter spec for a table: of the preset auto, or with --set preset=paper.",
+    "Write a spec to adjust, which says how each column of a table is read.\n\n"
+    "It uses the preset auto, unless you give --set preset=paper.",
     {"source": _path("TABLE", "The table to describe.")},
     {
         **_COLUMNS,
         "auto": o.hidden(o.Auto),
-        "assignments": o.Set,
+        "assignments": o.reworded(o.Set, "preset, or a key under data, as data.missing=-99. Repeatable."),
         "out": Annotated[Path | None, typer.Option("--out", metavar="FILE", help="By default, TABLE.yaml here.")],
-        "force": Annotated[bool, typer.Option("--force", help="Replace that file.")],
+        "force": o.reworded(o.Force, "Replace the file if it exists."),
     },
 )
 _add(

@@ -39,7 +39,7 @@ class _Stage:
             self._began = time.monotonic()
         if time.monotonic() - self._began < _INSTANT:
             self._resumed = done
-        self.title, self.done, self.total = (title, done, total) if done < total else ("Finishing", 0, 0)
+        self.title, self.done, self.total = (f"{title}, done", 0, 0) if 0 < total <= done else (title, done, total)
 
     def left(self) -> str:
         left = time_left(time.monotonic() - self._began, self.done - self._resumed, self.total - self.done)

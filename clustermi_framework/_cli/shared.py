@@ -48,7 +48,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     from rich.cells import cell_len
 
     body = list(rows)
-    numeric = [all(isinstance(row[j], int | float | None) for row in body) for j in range(len(header))]
+    numeric = [_holds_numbers([row[j] for row in body]) for j in range(len(header))]
     lines = [[_cell(value) for value in row] for row in (header, *body)]
     widths = [max(cell_len(line[j]) for line in lines) for j in range(len(header))]
     for line in lines:
@@ -104,7 +104,12 @@ def _leave_at_once(message: str) -> NoReturn:
     os._exit(1)
 
 
+def _holds_numbers(column: Sequence[object]) -> bool:
+    """Some of them may have been written out already, in another format."""
+    return any(isinstance(value, int | float) for value in column) or all(value is None for value in column)
+
+
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.3f}"
+        return f"{value:z.3f}"
     return "-" if value is None else f"{value:,}" if isinstance(value, int) else plain(value).replace("\n", " ")

@@ -16,6 +16,11 @@ Summary = Mapping[str, Any]
 _MOST_ROWS = 60
 _CHOICES = {"prepare": "Columns", "clusterer": "Model", "choose_k": "Number of clusters"}
 _ONLY_IN_THE_FILE = ("k", "between_share", "tables", "log_likelihood", "parameters", "bic_gain")
+_LEGEND = {
+    "corrected": "Corrected is the total relative to chance, which makes different k comparable.",
+    "smallest": "Smallest is the share of the rows in the smallest cluster.",
+    "bic": "Lower is better for BIC and ICL. Entropy is 1 if no row is in doubt.",
+}
 
 
 def present(summary: Summary, out: Path | None, as_json: bool) -> None:
@@ -96,8 +101,9 @@ def _criteria(summary: Summary) -> None:
     say_table([*keys, ""], ([*(_shown(entry, key) for key in keys), marks.get(entry["k"], "")] for entry in criteria))
     if criteria[0]["tables"] < summary["m"]:
         say(f"  The candidates were compared on {criteria[0]['tables']} of the imputations.")
-    if "corrected" in keys:
-        say("  Corrected is the total relative to chance, which makes different k comparable.")
+    for key in keys:
+        if key in _LEGEND:
+            say(f"  {_LEGEND[key]}")
 
 
 def _shown(entry: Summary, key: str) -> Any:

@@ -40,14 +40,21 @@ class Workplace:
     runner: Runner
     spare_seed: int
     destination: Destination | None
-    report: bool
+    context: Context
+
+    def announce(self, title: str) -> None:
+        """Name a step that is not cut into units, and so has no bar."""
+        if self.context.progress is not None:
+            self.context.progress(title, 0, 0)
 
     def publish(self, write: Writer, draw: Writer | None = None) -> None:
         """Write the result, if the job has a folder, and its report, if that is wanted."""
 
         def write_all(folder: Path) -> None:
+            self.announce("Writing the results")
             write(folder)
-            if draw is not None and self.report:
+            if draw is not None and self.context.report:
+                self.announce("Drawing the report")
                 _draw_safely(draw, folder)
 
         if self.destination is not None:
@@ -69,7 +76,7 @@ def workplace(
         checkpoints = destination.checkpoints if destination else None
         runner = Runner(context.jobs, client, checkpoints=checkpoints, progress=context.progress, remember=remember)
         seed = draw_seed() if checkpoints is None else checkpoints.seed(draw_seed)
-        yield Workplace(runner, seed, destination, context.report)
+        yield Workplace(runner, seed, destination, context)
 
 
 def dataset_for(spec: DataSpec, data: object = None) -> Dataset:

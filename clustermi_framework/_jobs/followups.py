@@ -77,6 +77,7 @@ def scorecard_job(analysis: Analysis, columns: int | None, context: Context, see
         raise InputError(f"columns: Give a whole number from 1, not {columns!r}; or leave it out, to have it chosen.")
     dataset, seed = analysis.dataset, _seed(analysis, seed)
     with workplace(context, _files("scorecard")) as place:
+        place.announce("Choosing the columns")
         with recording() as records, confined():
             found, labels = _NO_SCORECARD, {}
             if len(analysis.assignment.sizes) > 1:

@@ -46,6 +46,8 @@ def run_job(spec: RunSpec, context: Context, data: object = None) -> tuple[Analy
     with workplace(context, RUN_FILES + outcome_files(spec.outcomes), [spec]) as place:
         spec = settled(spec, place.spare_seed)
         analysis, spec = analyse(dataset, spec, place.runner)
+        if spec.outcomes:
+            place.announce("Comparing the outcomes")
         analysis = comparing_outcomes(analysis, observed)
         place.publish(partial(write_run, analysis), partial(draw, analysis))
     return analysis, spec
@@ -127,6 +129,7 @@ def predict_job(
     """
     new = rows_for(analysis, source, reading)
     with workplace(context, LABEL_FILES) as place:
+        place.announce("Assigning the rows")
         with recording() as records, confined():
             assignment = new_rows.predict(analysis, new, analysis.settings["seed"] if seed is None else seed, live)
         ari = score_against_truth(new, assignment.labels)

@@ -64,13 +64,13 @@ def starter_spec(spec: DataSpec, folder: Path, preset: str = "paper") -> str:
     table = found.dataset.table
     summary = (
         f"{found.dataset.source}: {counted(len(table.values), 'row')}, {counted(len(table.columns), 'column')}, "
-        f"{counted(int(lacking(table).sum()), 'missing cell')}. "
-        "Check what was inferred below, then give this file to `clustermi run`."
+        f"{counted(int(lacking(table).sum()), 'missing cell')}."
     )
     spec = spec.model_copy(update=found.dataset.settings)
     data = [*_file_keys(spec, found, folder), *_roles(spec, found), *_reshaping(spec, found), *_kinds(spec, found)]
     data += [*_levels(spec, found), *_missing(spec, found), *_applies(spec, found), *_options(spec, preset)]
-    lines = [*yaml_comment(summary), f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
+    lines = [*yaml_comment(summary), "# Check what was inferred below, then give this file to `clustermi run`."]
+    lines += [f"preset: {preset}  # {_PRESETS[preset]}", f"version: {SPEC_VERSION}", "data:"]
     lines += [f"  {line}" for line in data]
     candidates = [k for k in _DEFAULT_K if k < len(table.values)] or [2]
     return "\n".join([*lines, _OUTCOMES + (_AUTO_KEYS if preset == "auto" else _PAPER_KEYS.format(k=candidates))])

@@ -1,10 +1,12 @@
 import json
+import re
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
 
+from clustermi_framework._cli.shared import say_table
 from clustermi_framework._jobs import runs
 from running import QUICK_FLAGS, WINE, cli, refused, result_in, succeeded, write_spec
 from support import DATA, REFERENCE, ROOT, blobs
@@ -19,6 +21,19 @@ def test_help_imports_nothing_heavy():
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "typer" in loaded
     assert not {"numpy", "pandas", "numba", "sklearn", "matplotlib", "pydantic"}.intersection(loaded)
+
+
+def test_help_shows_no_switch_as_taking_a_value_and_no_example_that_its_command_refuses():
+    assert not re.search(r"--(auto|force|json) +<", succeeded("run", "--help").stdout)
+    for command in ("predict", "replicate"):
+        shown = succeeded(command, "--help").stdout
+        assert "data.missing" in shown
+        assert "drawn" not in shown
+
+
+def test_a_table_aligns_numbers_also_beside_ones_in_another_format(capsys):
+    say_table(["name", "value"], [["a", -0.0001], ["b", "1e-09"], ["c", 120.0]])
+    assert capsys.readouterr().out.splitlines()[1:] == ["  a       0.000", "  b       1e-09", "  c     120.000"]
 
 
 def test_the_summary_says_what_was_used_and_found(tmp_path):

@@ -1,5 +1,6 @@
 from clustermi_framework._cli import progress
 from clustermi_framework._execution import runner
+from clustermi_framework._jobs.context import Context, workplace
 from running import wait_until
 
 
@@ -33,3 +34,19 @@ def test_a_job_of_many_parts_says_how_long_is_left_in_all(monkeypatch):
     now[0] = 20.0
     begin("votes")
     assert job._prefix == "2/4 votes (about 60 s left in all): "
+
+
+def test_a_stage_that_has_ended_does_not_pass_for_the_end_of_the_job():
+    stage = progress._Stage()
+    stage.update("Imputing", 8, 8)
+    assert stage.line() == "Imputing, done"
+    stage.update("Drawing the report", 0, 0)
+    assert stage.line() == "Drawing the report"
+
+
+def test_writing_and_drawing_are_named_as_they_begin(tmp_path):
+    events = []
+    context = Context(tmp_path / "out", progress=lambda title, done, total: events.append(title))
+    with workplace(context, []) as place:
+        place.publish(lambda folder: events.append("write"), lambda folder: events.append("draw"))
+    assert events == ["Writing the results", "write", "Drawing the report", "draw"]
