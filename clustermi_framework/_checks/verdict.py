@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from clustermi_framework._checks.subtables import with_limits_as_ties
 from clustermi_framework._pipeline.orchestrator import Pipeline, Solution
 from clustermi_framework._spec.run import k_rule_of
 
@@ -20,7 +19,7 @@ def fit_with_verdict(pipeline: Pipeline) -> tuple[Solution, dict[str, Any] | Non
     from clustermi_framework._checks.groups.evidence import evidence_of, graded_columns
     from clustermi_framework._checks.groups.finding import finding_of
 
-    evidence = evidence_of(with_limits_as_ties(pipeline.table), pipeline.seed, pipeline.runner)
+    evidence = evidence_of(pipeline.table, pipeline.seed, pipeline.runner)
     best_split = solution.chosen.labels
     if evidence.level == "none" and _may_overrule(pipeline, solution):
         solution = _as_one_group(solution)

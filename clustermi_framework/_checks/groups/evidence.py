@@ -12,6 +12,7 @@ from clustermi_framework._checks.groups.comparison import LEVEL, Comparison, com
 from clustermi_framework._checks.groups.modes import columns_with_a_valley, gathers_at_both_ends
 from clustermi_framework._checks.groups.observed import Observed, observed_of
 from clustermi_framework._checks.groups.signs import INDIRECT, ON_FIRST_AXIS
+from clustermi_framework._checks.subtables import with_limits_as_ties
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import random_stream
@@ -53,6 +54,7 @@ class Evidence:
 
 
 def evidence_of(table: Table, seed: int, runner: Runner) -> Evidence:
+    table = with_limits_as_ties(table)
     with confined():
         observed = observed_of(table, random_stream(seed, Stream.GROUPS, 0))
         valleys, two_ends = columns_with_a_valley(table, observed), gathers_at_both_ends(observed)
@@ -79,4 +81,6 @@ def graded_columns(evidence: Evidence, labels: Integers) -> list[int]:
         return []
     strength = np.abs(axes.loadings[0, :, 0])
     strong = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength >= strength.max() / 2)]
+    # Unordered levels were put in order along this very axis, so they are no sign of a scale.
+    strong = strong[~observed.nominal[observed.related][strong]]
     return observed.columns[observed.related][strong].tolist() if len(strong) >= _SCALE_COLUMNS else []

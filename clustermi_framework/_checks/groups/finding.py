@@ -47,7 +47,7 @@ def _opening(evidence: Evidence) -> str:
             "so would one very strong trait."
         )
     if not comparison.references:
-        return "There is no evidence of groups: no columns are related beyond chance, and none has two modes."
+        return "There is no evidence of groups: no columns are related beyond chance, and none is finely measured."
     return f"There is no evidence of groups: the rows split no better than those of {like} ({p})."
 
 

@@ -7,9 +7,12 @@ from numpy.random import Generator
 from scipy.special import chdtri
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
-from clustermi_framework._base.table import Table, clustered, with_values
+from clustermi_framework._base.errors import counted, listing
+from clustermi_framework._base.records import record_note
+from clustermi_framework._base.table import Table, clustered
 from clustermi_framework._checks.groups.axes import correlations
 from clustermi_framework._checks.groups.margins import is_continuous, normal_scores, shaped_scores
+from clustermi_framework._checks.groups.repeats import copied_rows, derived_columns
 
 _MOST_ROWS = 1_000
 _LEAST_OBSERVED = 6
@@ -37,10 +40,11 @@ class Observed(NamedTuple):
 
 
 def observed_of(table: Table, rng: Generator) -> Observed:
-    table = _with_limits_as_values(table)
     rows = _at_most(np.flatnonzero(~table.missing[:, clustered(table)].all(axis=1)), _MOST_ROWS, rng)
     varying = np.array([j for j in clustered(table) if _varies(table.values[rows, j])], dtype=np.intp)
     columns = _at_most(varying, _MOST_SCREENED, rng)
+    rows = _without_copies(table, rows, columns)
+    columns = _without_derived(table, rows, columns)
     values = table.values[np.ix_(rows, columns)].T
     seen, scores = ~np.isnan(values), np.zeros(values.shape)
     continuous, shaped, nominal = np.zeros((3, len(columns)), dtype=bool)
@@ -64,16 +68,29 @@ def observed_of(table: Table, rng: Generator) -> Observed:
     )
 
 
-def _with_limits_as_values(table: Table) -> Table:
-    """A cell below a detection limit is no hole at random. At the mean of its finite ends it is part of a floor."""
-    if not table.intervals:
-        return table
-    values = table.values.copy()
-    for j, ends in table.intervals.items():
-        finite = np.isfinite(ends)
-        known = finite.any(axis=1)
-        values[known, j] = np.mean(ends[known], axis=1, where=finite[known])
-    return with_values(table, values)
+def _without_copies(table: Table, rows: Integers, columns: Integers) -> Integers:
+    numeric = [j for j in columns if table.columns[j].kind == "numeric"]
+    if not numeric:
+        return rows
+    cells = table.values[rows].T
+    copied = copied_rows(cells[numeric], cells[columns])
+    if copied.any():
+        record_note(
+            f"The verdict left out {counted(int(copied.sum()), 'row')} that another row repeats exactly, as copies "
+            "would pass for groups. Check that each case is in the table once."
+        )
+    return rows[~copied]
+
+
+def _without_derived(table: Table, rows: Integers, columns: Integers) -> Integers:
+    cells = table.values[rows].T
+    numeric = [j for j in columns if table.columns[j].kind == "numeric"]
+    continuous = np.array([j for j in numeric if is_continuous(cells[j, ~np.isnan(cells[j])])], dtype=np.intp)
+    derived = continuous[derived_columns(cells[continuous])]
+    if len(derived):
+        names = listing(repr(table.columns[j].name) for j in derived)
+        record_note(f"The verdict left out {names}, which other columns give all but exactly.")
+    return np.setdiff1d(columns, derived)
 
 
 def _at_most(positions: Integers, most: int, rng: Generator) -> Integers:

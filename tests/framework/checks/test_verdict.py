@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 from clustermi_framework import Column, Table
+from clustermi_framework._base.records import recording
 from clustermi_framework._checks.groups.evidence import evidence_of, graded_columns
 from clustermi_framework._checks.groups.finding import finding_of
+from clustermi_framework._checks.groups.observed import observed_of
 from clustermi_framework._execution.runner import Runner
 from running import quick_run
 from support import DATA, blobs, numeric_table, with_holes
@@ -88,6 +90,33 @@ def test_two_parties_are_weak_evidence_though_one_strong_trait_could_mimic_them(
 )
 def test_awkward_tables_get_a_verdict(values):
     assert level_of(numeric_table(values)) == "none"
+
+
+def test_copies_of_rows_are_no_groups():
+    evidence = evidence_of(numeric_table(np.repeat(cloud(n=60).round(1), 5, axis=0)), 0, Runner())
+    assert (len(evidence.observed.rows), evidence.level) == (60, "none")
+
+
+@pytest.mark.parametrize("values", [np.vstack([cloud(n=80), np.full((20, 5), 9.0)]), cloud(n=200, p=2).round(1)])
+def test_equal_rows_stay_if_they_are_a_heap_or_chance(values):
+    assert len(np.unique(values, axis=0)) < len(values) == len(observed_of(numeric_table(values), RNG(0)).rows)
+
+
+@pytest.mark.parametrize("derive", [lambda X: X[:, 0] + X[:, 1], lambda X: 2.54 * X[:, 0], lambda X: np.exp(X[:, 0])])
+def test_a_column_that_others_give_is_no_sign_of_groups(derive):
+    X = RNG(0).normal(size=(200, 3))
+    X[0] = 40
+    with recording() as records:
+        evidence = evidence_of(numeric_table(with_holes(np.column_stack([X, derive(X)]), 0.15)), 0, Runner())
+    assert (evidence.observed.columns.tolist(), evidence.level) == ([0, 1, 2], "none")
+    assert "other columns give" in records.notes[0]
+
+
+def test_unordered_classes_are_no_gradient():
+    rng = RNG(0)
+    labels = rng.integers(3, size=200)
+    answers = np.where(rng.random((200, 6)) < 0.5, labels[:, None], rng.integers(3, size=(200, 6)))
+    assert graded_columns(evidence_of(discrete(1.0 * answers, "categorical"), 0, Runner()), labels) == []
 
 
 def test_values_below_a_detection_limit_are_a_floor():
