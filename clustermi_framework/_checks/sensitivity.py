@@ -33,7 +33,8 @@ from clustermi_framework._spec.run import RunSpec
 
 STEPS = (0.5, 1.0, 1.5, 2.0)
 # The answer has changed below this adjusted Rand index, and is sensitive if a shift of at most this size does that.
-CHANGED, PLAUSIBLE = 0.8, 1.0
+# Two equal groups lie up to two standard deviations apart, so a shift of one only carries a cell to their border.
+CHANGED, PLAUSIBLE = 0.8, 1.5
 _TABLES, _MOST_ROWS, _MOST_COLUMNS = 10, 2_000, 10
 # A column that looks unrelated in its observed cells may still matter in the missing ones.
 _LEAST_IMPORTANCE = 0.1

@@ -15,11 +15,12 @@ from support import blobs, with_holes
 CHECKED = {"k": 2, "m": 10, "instability": "none", "checks": {"sensitivity": True}}
 
 
-def test_clusters_that_hang_on_cells_missing_not_at_random_are_flagged():
+@pytest.mark.parametrize(("gap", "in_age"), [(6, 0.8), (10, 2)])
+def test_clusters_that_hang_on_cells_missing_not_at_random_are_flagged(gap, in_age):
     rng = np.random.default_rng(0)
     rich = rng.random(200) < 0.5
-    income = np.where(rng.random(200) < np.where(rich, 0.6, 0.1), np.nan, 6 * rich + rng.normal(size=200))
-    result = quick_run(pd.DataFrame({"income": income, "age": rng.normal(size=200) + 0.8 * rich}), **CHECKED)
+    income = np.where(rng.random(200) < np.where(rich, 0.6, 0.1), np.nan, gap * rich + rng.normal(size=200))
+    result = quick_run(pd.DataFrame({"income": income, "age": rng.normal(size=200) + in_age * rich}), **CHECKED)
     found = result.checks["sensitivity"]
     assert found["sensitive"]
     assert found["columns"] == [{"name": "income", "least_shift": found["least_shift"]}]
