@@ -38,6 +38,7 @@ def read_with_outcomes(spec: RunSpec, read: Reader) -> tuple[Dataset, Observed]:
     except InputError as error:
         raise InputError(_naming_the_users_key(str(error), spec)) from None
     _check_apart(spec, dataset, beside)
+    _check_no_dates(spec, beside)
     tables = [dataset.table, beside.described]
     with recording() as records:
         outcomes = [_measured(each, name, tables) for each, name in zip(spec.outcomes, _names(spec), strict=True)]
@@ -73,6 +74,16 @@ def _check_apart(spec: RunSpec, dataset: Dataset, beside: Dataset) -> None:
             raise InputError(f"outcomes: {name!r} is also listed for clustering or imputing. Remove it from one list.")
     if len(beside.table.values) != len(dataset.table.values):
         raise InputError("outcomes: They differ between rows of one id. Say how to combine those, as `data.repeats`.")
+
+
+def _check_no_dates(spec: RunSpec, beside: Dataset) -> None:
+    """Times are declared numeric, and then the reader takes dates too. Only its note tells them from durations."""
+    for name in (each.time for each in spec.outcomes if isinstance(each, TimeToEvent)):
+        if any("days since 1970" in note for note in _about([repr(name)], beside.notes)):
+            raise InputError(
+                f"outcomes: The time {name!r} holds dates. Give a column of the time from each row's start of "
+                "follow-up to that date, such as days."
+            )
 
 
 def _about(quoted_names: Sequence[str], messages: Sequence[str]) -> list[str]:

@@ -73,6 +73,7 @@ TIMED = {"time": "days", "event": "status"}
         ({"outcomes": TIMED, "frame": FRAME.assign(status=DIED + 1)}, "unclear which value"),
         ({"outcomes": TIMED | {"event_value": 3}}, "No row has 'status' = 3"),
         ({"outcomes": TIMED, "frame": FRAME.assign(days=[5, -2, *range(58)])}, "negative: -2 in row 2"),
+        ({"outcomes": TIMED, "frame": FRAME.assign(days=pd.date_range("2020", periods=60))}, "'days' holds dates"),
         ({"outcomes": "cost", "frame": FRAME.assign(cost=np.nan)}, "under `outcomes` but cannot be used"),
     ],
 )
