@@ -1,18 +1,19 @@
 """From a command's arguments and flags to a spec's mapping and a job's context."""
 
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from clustermi_framework._base.errors import InputError, suggest
+from clustermi_framework._base.errors import InputError, listing, suggest
 from clustermi_framework._base.paths import table_stem
 from clustermi_framework._cli.progress import progress_bar
 from clustermi_framework._cli.shared import warn
 from clustermi_framework._jobs.context import Context
 from clustermi_framework._methods.registry import registry
 from clustermi_framework._methods.stages import STAGES
-from clustermi_framework._spec.overrides import with_assignment, with_method, with_value
+from clustermi_framework._spec.overrides import listed_under, with_assignment, with_excluded, with_method, with_value
 from clustermi_framework._spec.run import SPEC_SUFFIXES, RunSpec, spec_from
 from clustermi_framework._spec.tables import is_pattern, is_truth, names_several
 from clustermi_framework._spec.text import read_mapping
@@ -28,15 +29,21 @@ def mapping_from(source: Path, flags: Flags) -> tuple[dict[str, Any], Path | Non
     if not is_pattern(source):
         require_file(source)
     if source.suffix.lower() in SPEC_SUFFIXES:
-        return overridden(read_mapping(source), flags), source
+        spec = read_mapping(source)
+        mapping = overridden(spec, flags)
+        if flags.get("exclude"):
+            _warn_of_columns_let_back(spec, mapping, source)
+        _warn_of_idle_auto(spec, mapping, source)
+        return mapping, source
     return overridden({"data": {"path": str(source)}}, flags), None
 
 
 def run_spec_from(source: Path, flags: Flags) -> RunSpec:
     mapping, file = mapping_from(source, flags)
     refuse_keys_of(mapping, source, "simulate", "compare")
-    if names_several(mapping.get("data"), file and file.parent) or is_truth(mapping.get("k")) or "rank_by" in mapping:
-        raise InputError("Several tables, `k: truth` and `rank_by` are for `clustermi compare`. Use that.")
+    several = names_several(mapping.get("data"), file and file.parent) or isinstance(mapping.get("preset"), list)
+    if several or is_truth(mapping.get("k")) or "rank_by" in mapping:
+        raise InputError("Several tables or presets, `k: truth` and `rank_by` are for `clustermi compare`. Use that.")
     return spec_from(RunSpec, mapping, file)
 
 
@@ -63,7 +70,7 @@ def overridden(mapping: dict[str, Any], flags: Flags) -> dict[str, Any]:
         mapping = with_value(mapping, ["data", key], given[key])
     if given.get("exclude"):
         names = [name.strip() for text in given["exclude"] for name in text.split(",") if name.strip()]
-        mapping = with_value(mapping, ["data", "exclude"], names)
+        mapping = with_excluded(mapping, names)
     for stage in given.keys() & STAGES.keys():
         chosen = _one_or_list(given[stage])
         mapping = (
@@ -96,6 +103,32 @@ def require_file(path: Path) -> None:
         siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = suggest(path.name, siblings)
         raise InputError(f"The file {path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
+
+
+def _warn_of_columns_let_back(spec: Mapping[str, Any], mapping: Mapping[str, Any], file: Path) -> None:
+    """Whoever follows a warning's advice to --exclude a column may not expect the spec's list to be replaced."""
+    excluded = listed_under(mapping, "exclude")
+    still_out = {*excluded, *_outcome_names(mapping.get("outcomes"))}
+    back = [name for name in listed_under(spec, "exclude") if name not in still_out]
+    if back and not listed_under(mapping, "columns"):
+        remedy = f"To add to that list, give --exclude {shlex.quote(','.join([*back, *excluded]))}."
+        warn([f"--exclude replaces the list in {file}, which has {listing(map(repr, back))}. {remedy}"])
+
+
+def _outcome_names(outcomes: object) -> list[str]:
+    """A saved spec repeats its outcomes under `exclude`."""
+    if isinstance(outcomes, Mapping):
+        return [str(outcomes.get(key)) for key in ("time", "event")]
+    if isinstance(outcomes, list):
+        return [name for entry in outcomes for name in _outcome_names(entry)]
+    return [str(outcomes)]
+
+
+def _warn_of_idle_auto(spec: Mapping[str, Any], mapping: Mapping[str, Any], file: Path) -> None:
+    kept = [f"`{key}`" for key in ("prepare", "clusterer") if key in spec and mapping[key] == spec[key]]
+    if kept and mapping.get("preset") == "auto" and spec.get("preset") != "auto":
+        remedy = "To let auto choose, remove the methods from it, or start from `clustermi init`."
+        warn([f"The preset auto fills in only what is unset, and {file} sets {' and '.join(kept)}. {remedy}"])
 
 
 def _one_or_list(text: str) -> Any:

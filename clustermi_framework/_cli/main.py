@@ -24,7 +24,16 @@ app = typer.Typer(
 )
 
 _COLUMNS = {"id": o.Id, "exclude": o.Exclude, "truth": o.Truth}
-_IMPUTING = {"auto": o.Auto, "k": o.K, "m": o.M, "seed": o.Seed, **_COLUMNS, "assignments": o.Set, "imputer": o.Imputer}
+_IMPUTING = {
+    "auto": o.Auto,
+    "preset": o.Preset,
+    "k": o.K,
+    "m": o.M,
+    "seed": o.Seed,
+    **_COLUMNS,
+    "assignments": o.Set,
+    "imputer": o.Imputer,
+}
 _CLUSTERING = {
     "prepare": o.Prepare,
     "clusterer": o.Clusterer,
@@ -33,6 +42,7 @@ _CLUSTERING = {
     "instability": o.Instability,
     "choose_k": o.ChooseK,
 }
+_PRESETS = o.reworded(o.Preset, "Presets to compare, as paper,auto.")
 _RUN_SEED = o.reworded(o.Seed, "Seed; by default, the run's.")
 _READING = o.reworded(o.Set, "How to read this table, as data.missing=-99. Repeatable.")
 _WRITING = {"out": o.Out, "force": o.Force, "plugin": o.Plugin, "as_json": o.Json, "quiet": o.Quiet}
@@ -117,9 +127,9 @@ _add(
     _SOURCE,
     {
         "tables": o.Tables,
-        "preset": o.Preset,
-        "rank_by": o.RankBy,
         **_WHOLE_JOB,
+        "preset": _PRESETS,
+        "rank_by": o.RankBy,
         "k": o.reworded(o.K, "Number of clusters, as 3; candidates, as 2-6; or truth, for that of the known groups."),
     },
 )
@@ -127,7 +137,7 @@ _add(
     "simulate",
     "Try methods on many simulated data sets.",
     {"source": _path("SPEC", "A spec with the key simulation, which flags override.")},
-    {"preset": o.Preset, **_WHOLE_JOB},
+    {**_WHOLE_JOB, "preset": _PRESETS},
 )
 _add(
     "impute",

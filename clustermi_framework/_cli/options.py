@@ -39,7 +39,7 @@ Id = Annotated[str | None, _spec_flag("--id", "Column that names the rows.", "CO
 Exclude = Annotated[list[str] | None, _spec_flag("--exclude", "Columns to leave out.", "A,B")]
 Truth = Annotated[str | None, _spec_flag("--truth", "Column of known groups, only to score the clusters.", "COLUMN")]
 Auto = Annotated[bool, _spec_flag("--auto", "Use the preset auto: the best answer with no choices made.", "")]
-Preset = Annotated[str | None, _spec_flag("--preset", "Presets to compare, as paper,auto.")]
+Preset = Annotated[str | None, _spec_flag("--preset", "paper, which is the default, or auto.")]
 RankBy = Annotated[str | None, _spec_flag("--rank-by", "Measure to rank by: corrected, total or ari.")]
 Tables = Annotated[list[Path] | None, typer.Argument(metavar="[TABLE]...", help="More tables.", show_default=False)]
 Prepare = Annotated[str | None, _spec_flag("--prepare", "How the columns are reshaped before clustering.")]

@@ -5,6 +5,7 @@ from typing import Any
 
 from clustermi_framework._base.errors import InputError
 from clustermi_framework._methods.stages import STAGES
+from clustermi_framework._spec.fields import as_list
 from clustermi_framework._spec.presets import preset_of
 from clustermi_framework._spec.run import RunSpec
 from clustermi_framework._spec.text import parse_value
@@ -18,6 +19,21 @@ def with_method(spec: Mapping[str, Any], stage: str, name: str) -> dict[str, Any
     current = spec.get(stage)
     same = isinstance(current, Mapping) and current.get("name") == name
     return {**spec, stage: current if same else name}
+
+
+def with_excluded(spec: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
+    """Leave these columns out, also where the spec lists them among those to cluster on."""
+    changed = with_value(spec, ["data", "exclude"], names)
+    if columns := listed_under(spec, "columns"):
+        return with_value(changed, ["data", "columns"], [name for name in columns if name not in names])
+    return changed
+
+
+def listed_under(spec: Mapping[str, Any], key: str) -> list[str]:
+    """The columns under a key of `data`, in a spec that is not yet validated."""
+    data = spec.get("data")
+    names = as_list(data.get(key)) if isinstance(data, Mapping) else None
+    return [str(name) for name in names] if isinstance(names, list | tuple) else []
 
 
 def with_assignment(spec: Mapping[str, Any], assignment: str) -> dict[str, Any]:
