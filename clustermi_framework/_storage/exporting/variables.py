@@ -74,12 +74,12 @@ def without_zones(variables: Sequence[Variable]) -> list[Variable]:
 def with_labels_as_values(variables: Sequence[Variable]) -> list[Variable]:
     """For a format without value labels: labels in place of the codes, in a column where every code has one."""
     labelled = [each for each in variables if each.labels]
-    whole = [each for each in labelled if _labels_tell_all(each)]
+    whole = [each for each in labelled if set(each.values) - {None} <= set(each.labels)]
     if whole:
         record_note(f"The format has no value labels, so column {names_of(whole)} holds the labels, not the codes.")
     if partly := [each for each in labelled if each not in whole]:
         record_warning(
-            f"The format has no value labels, and those of column {names_of(partly)} do not tell all its codes apart, "
+            f"The format has no value labels, and not every code of column {names_of(partly)} has one, "
             "so it holds the codes. Export to .sav or .dta to keep both."
         )
     return [_labelled(each) if each in whole else each for each in variables]
@@ -106,14 +106,16 @@ def names_of(variables: Sequence[Variable]) -> str:
     return listing(repr(each.name) for each in variables)
 
 
-def _labels_tell_all(variable: Variable) -> bool:
-    codes = set(variable.values) - {None}
-    return codes <= set(variable.labels) and len({variable.labels[code] for code in codes}) == len(codes)
-
-
 def _labelled(variable: Variable) -> Variable:
-    levels = tuple(variable.labels[code] for code in sorted(set(variable.values) - {None}))
-    return replace(converted(variable, variable.labels.get), labels={}, levels=levels)
+    labels = {code: variable.labels[code] for code in sorted(set(variable.values) - {None})}
+    if len(set(labels.values())) < len(labels):
+        labels = {code: _with_code(label, code) for code, label in labels.items()}
+    return replace(converted(variable, labels.get), labels={}, levels=tuple(labels.values()))
+
+
+def _with_code(label: str, code: Any) -> str:
+    """A step such as "1 - Low", or the code alone where the label is a filler such as "-"."""
+    return f"{as_text(code)} - {label}" if any(map(str.isalnum, label)) else as_text(code)
 
 
 def _as_moment(value: dt.date) -> dt.datetime:

@@ -125,6 +125,13 @@ def test_spss_labels_in_the_other_formats(form, survey, tmp_path):
     assert pd.Timestamp(back["quarter"][0]) == pd.Timestamp("2014-10-01")
 
 
+def test_steps_that_share_a_label_stay_apart(tmp_path):
+    frame, labels = pd.DataFrame({"x": X, "trust": [1, 2, 3, 4] * 3}), {1: "Low", 2: "-", 3: "-", 4: "High"}
+    pyreadstat.write_sav(frame, tmp_path / "table.sav", variable_value_labels={"trust": labels})
+    clustered(tmp_path / "table.sav").export(tmp_path / "out.parquet")
+    assert pd.read_parquet(tmp_path / "out.parquet")["trust"][:4].tolist() == ["1 - Low", "2", "3", "4 - High"]
+
+
 def test_stata_to_stata_keeps_its_own_missing_values(tmp_path):
     frame = pd.DataFrame({"x": X, "arm": [1, 2, "a"] * 4, "month": [14.0] * N})
     labels = {"arm": {1: "placebo", 2: "drug", "a": "refused"}}
