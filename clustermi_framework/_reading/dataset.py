@@ -15,7 +15,13 @@ from clustermi_framework._base.records import Records, recording
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._reading.columns.applying import filled_where_inapplicable
 from clustermi_framework._reading.columns.assembling import assembled, table_of
-from clustermi_framework._reading.columns.fitted import columns_like, described_in, require_columns, warn_of_codes
+from clustermi_framework._reading.columns.fitted import (
+    columns_like,
+    described_in,
+    require_columns,
+    warn_of_codes,
+    without_no_answers,
+)
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.columns.roles import Reading, as_in, read_columns
 from clustermi_framework._reading.files.formats import as_fitted, read_sheet, sheet_in_memory
@@ -60,6 +66,8 @@ def rows_like(source: Any, columns: Sequence[Column], spec: DataSpec) -> Dataset
         sheet = as_fitted(sheet, file_columns(columns, spec, sheet), spec)
         require_columns(sheet, file_columns(columns, spec, sheet))
         own = as_in(sheet, own)
+        if spec.interpret:
+            sheet = without_no_answers(columns, Parser(sheet, own, spec.decimal))
         sheet = one_row_each(Parser(sheet, own, spec.decimal)) if sheet.n else sheet
         parser = Parser(*reshaped(Parser(sheet, own, spec.decimal), columns), likely_decimal=spec.decimal)
         table = filled_where_inapplicable(table_of(columns_like(columns, parser), sheet.n))

@@ -46,6 +46,11 @@ class Cells:
         """Spread one value for each entry over the rows."""
         return by_entry if self.codes is None else by_entry[self.codes]
 
+    def at_rows(self, rows: Integers) -> "Cells":
+        """The column with these rows alone."""
+        used, codes = (rows, None) if self.codes is None else np.unique(self.codes[rows], return_inverse=True)
+        return replace(self, entries=self.entries[used], codes=codes)
+
     @cached_property
     def counts(self) -> Integers:
         """How many rows hold each entry."""
@@ -119,10 +124,7 @@ def coded_cells(name: str, values: Sequence[Any]) -> Cells:
 
 def rows_of(sheet: Sheet, rows: Integers) -> Sheet:
     """The sheet with these rows alone."""
-    columns = []
-    for cells in sheet.columns:
-        used, codes = (rows, None) if cells.codes is None else np.unique(cells.codes[rows], return_inverse=True)
-        columns.append(replace(cells, entries=cells.entries[used], codes=codes))
+    columns = [cells.at_rows(rows) for cells in sheet.columns]
     lines = None if sheet.lines is None else sheet.lines[rows]
     index = None if sheet.index is None else sheet.index[rows]
     return replace(sheet, columns=columns, n=len(rows), lines=lines, index=index)

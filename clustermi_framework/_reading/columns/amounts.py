@@ -8,20 +8,24 @@ from clustermi_framework._base.errors import InputError
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._reading.columns import detection_limits
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
-from clustermi_framework._reading.numbers import quantity, unit_of
+from clustermi_framework._reading.numbers import is_quantity, quantity, unit_of
 from clustermi_framework._reading.sheet import Cells, objects
 
+_AS_ANOTHER_KIND = "make the column categorical under `data.kinds`, or exclude it"
 
-def as_numbers(parsed: Parsed, parser: Parser) -> Parsed:
-    """A column that must be numeric, or a refusal that names the cells that are not."""
+
+def as_numbers(parsed: Parsed, parser: Parser, last_resort: str = _AS_ANOTHER_KIND) -> Parsed:
+    """A column that must be numeric, or a refusal that names the cells that are not, and ends with the last resort."""
+    cells, where = parsed.cells, parser.sheet.where
     parsed, sides = detection_limits.without_qualifiers(parser.without_gaps(parsed), parser)
     parsed = _without_unit(parsed, parser)
-    cells, where = parsed.cells, parser.sheet.where
     if parsed.words:
-        raise InputError(
-            f"Column {cells.name!r} holds numbers, but also {where(cells, parsed.worded)}. Correct these cells, list "
-            "them under `data.missing`, make the column categorical under `data.kinds`, or exclude it."
-        )
+        remedy = f"Correct these cells, list them under `data.missing`, {last_resort}."
+        if sides[parsed.worded].any():
+            remedy = f"Write each limit as the other numbers are written, as in <0.5, {last_resort}."
+        elif any(map(is_quantity, parsed.words.values())):
+            remedy += " A value below a detection limit is not missing: write it as in <0.5."
+        raise InputError(f"Column {cells.name!r} holds numbers, but also {where(cells, parsed.worded)}. {remedy}")
     if (infinite := np.isinf(parsed.numbers)).any():
         raise InputError(
             f"Column {cells.name!r} holds an infinite value: {where(cells, infinite)}. "

@@ -26,7 +26,7 @@ from clustermi_framework._base.table import (
 from clustermi_framework._reading.columns.parsing import level_key
 from clustermi_framework._reading.numbers import number
 from clustermi_framework._reading.sheet import Sheet
-from clustermi_framework._spec.data import Applies, DataSpec, option_column
+from clustermi_framework._spec.data import Applies, DataSpec
 
 NOT_APPLICABLE = "not applicable"
 
@@ -35,17 +35,10 @@ _LARGEST = sys.float_info.max
 
 
 def rules_of(spec: DataSpec, table: Table, sheet: Sheet) -> dict[str, Applies | None]:
-    """The rules by the table's own names, with None for a column that always applies.
-
-    A rule for a multi-select column holds for each of its options. One for a column that is not in use is passed over.
-    """
-    names, rules = [column.name for column in table.columns], dict[str, Applies | None]()
-    for name, rule in spec.applies.items():
-        options = [each for each in names if name in spec.multiselect and each.startswith(option_column(name, ""))]
-        for own in options or [_spelt(name, sheet)]:
-            if own in names:
-                rules[own] = rule and _with_own_names(own, rule, names, sheet)
-    return rules
+    """The rules for the columns in use, by the table's own names, with None for a column that always applies."""
+    names = [column.name for column in table.columns]
+    rules = {_spelt(name, sheet): rule for name, rule in spec.applies.items()}
+    return {name: rule and _with_own_names(name, rule, names, sheet) for name, rule in rules.items() if name in names}
 
 
 def with_conditions(table: Table, rules: Mapping[str, Applies | None], levels: Mapping[str, tuple[str, ...]]) -> Table:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +14,29 @@ from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column, Table
 from clustermi_framework._reading.columns.parsing import Parsed, Parser, level_key
 from clustermi_framework._reading.numbers import is_number, is_quantity
+from clustermi_framework._reading.sheet import unguarded
 from clustermi_framework._spec.data import missing_codes
 
 TOO_FEW_WITHIN = "has fewer than two different values within its limits"
 
+_BELOW = r"=?[<＜]=?|[≤≦⩽]|&lt;=?|(?:below|under|less than|lt)\b"
+_ABOVE = r"=?[>＞]=?|[≥≧⩾]|&gt;=?|(?:above|over|(?:more|greater) than|gt)\b"
+_FLAG = r"[lub]?lo[dqr]|blq|bql|b?[mr]?dl|n\.?d\.?|(?:not |non-?|un)detect\w*"
+# A laboratory's flag may stand before the sign, behind it, or behind the number: ND (<0.5), <LOQ=0.5, <0.5 ND.
 _LIMIT = re.compile(
-    r"(?:(?P<below>=?[<＜]=?|[≤≦⩽]|below|less than)|=?[>＞]=?|[≥≧⩾]|above|(?:more|greater) than) ?(?P<limit>.+)",
+    rf"(?:(?:{_FLAG})[ :(]*)?(?:(?P<below>{_BELOW})|{_ABOVE}) ?(?:(?:{_FLAG})[ :=(]+)?"
+    rf"(?P<limit>.+?)\)?(?:\*| \(?(?:{_FLAG})\)?)?",
     re.IGNORECASE,
 )
-_UNSTATED = re.compile(r"(?i)[lub]?lo[dq]|blq|bql|b?[md]?dl|n\.?d\.?|(?:not |non-?|un)detect\w*|trace")
+_TOP_CODED = re.compile(r"(?P<limit>[\d.,]+) ?(?:\+|(?:or|and) (?:more|over|older|above))", re.IGNORECASE)
+_UNSTATED = re.compile(rf"{_FLAG}|trace", re.IGNORECASE)
+
+
+class _Limit(NamedTuple):
+    """The side of the limit on which a value lies, -1 or 1, and the limit as it was written."""
+
+    side: int
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +46,18 @@ class Limited(Parsed):
     ends: Floats
 
 
+def states_limit(word: str) -> bool:
+    """Whether a text is a limit with its number."""
+    return _stated(word) is not None
+
+
 def without_qualifiers(parsed: Parsed, parser: Parser) -> tuple[Parsed, Integers]:
     """The column with each limit as a plain number, and by entry whether it lies below (-1), above (1) or at it."""
     _warn_if_declared_missing(parsed, parser)
     sides, entries = np.zeros(len(parsed.numbers), dtype=np.int32), parsed.cells.entries.copy()
     for at, word in parsed.words.items():
-        if found := _stated(word):
-            sides[at], entries[at] = -1 if found["below"] else 1, found["limit"]
+        if limit := _stated(word):
+            sides[at], entries[at] = limit
     _refuse_unstated(parsed, sides, parser)
     if not sides.any():
         return parsed, sides
@@ -91,12 +111,15 @@ def warn_of_limits_described(described: Table | None) -> None:
         )
 
 
-def _stated(word: str) -> re.Match[str] | None:
-    found = _LIMIT.fullmatch(word)
-    has_number = (
-        found and not _LIMIT.match(found["limit"]) and (is_number(found["limit"]) or is_quantity(found["limit"]))
-    )
-    return found if has_number else None
+def _stated(word: str) -> _Limit | None:
+    if found := _LIMIT.fullmatch(unguarded(word)):
+        limit = _Limit(-1 if found["below"] else 1, found["limit"])
+    elif found := _TOP_CODED.fullmatch(word):
+        limit = _Limit(1, found["limit"])
+    else:
+        return None
+    has_number = is_number(limit.text) or is_quantity(limit.text)
+    return limit if has_number and not _LIMIT.match(limit.text) else None
 
 
 def _refuse_unstated(parsed: Parsed, sides: Integers, parser: Parser) -> None:
@@ -113,7 +136,8 @@ def _refuse_unstated(parsed: Parsed, sides: Integers, parser: Parser) -> None:
 
 
 def _warn_if_declared_missing(parsed: Parsed, parser: Parser) -> None:
-    codes = {level_key(code): code for code in missing_codes(parser.spec, parsed.cells.name) if _LIMIT.match(code)}
+    declared = missing_codes(parser.spec, parsed.cells.name)
+    codes = {level_key(code): code for code in declared if _LIMIT.match(code) or states_limit(code)}
     if not codes:
         return
     present = {level_key(entry) for entry in parsed.cells.entries.tolist() if isinstance(entry, str)}

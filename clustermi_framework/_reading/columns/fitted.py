@@ -1,6 +1,7 @@
 """Coding a sheet by columns that are already known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +14,38 @@ from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.levels import codes_among
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.sheet import Cells, Sheet
+from clustermi_framework._reading.surveys.judgements import setting, with_judgements
 from clustermi_framework._reading.surveys.messages import evidence
 from clustermi_framework._reading.surveys.no_answers import judge_no_answers
+from clustermi_framework._reading.surveys.words import is_off_scale
 
 
 def code_like(cells: Cells, column: Column, parser: Parser) -> tuple[Coded, str]:
     """The cells as values of a known column, and where they hold none of its levels, which leaves them missing."""
     parsed = parser(cells, column.levels)
     if column.kind == "numeric":
-        numbers = as_numbers(parsed, parser)
+        numbers = as_numbers(parsed, parser, "or leave out their rows")
         return Coded(column, cells.by_row(numbers.numbers), ends_by_row(numbers)), ""
     codes = codes_among(parsed, column.levels)
     return Coded(column, cells.by_row(codes)), parser.sheet.where(cells, parsed.observed & np.isnan(codes))
+
+
+def without_no_answers(columns: Sequence[Column], parser: Parser) -> Sheet:
+    """New rows without a "Refused" among their numbers, which `interpret` would have read as missing in the fit."""
+    sheet = parser.sheet
+    numeric = {sheet.find(column.name) for column in columns if column.kind == "numeric"}
+    return replace(sheet, columns=[_emptied(cells, parser) if cells in numeric else cells for cells in sheet.columns])
+
+
+def _emptied(cells: Cells, parser: Parser) -> Cells:
+    unanswered = np.zeros(len(cells.entries), dtype=bool)
+    for position, word in parser(cells).words.items():
+        unanswered[position] = is_off_scale(word)
+    if not unanswered.any():
+        return cells
+    where = parser.sheet.where(cells, unanswered)
+    record_warning(f"Column {cells.name!r} holds words for no answer, taken as missing: {where}.")
+    return replace(cells, entries=np.where(unanswered, "", cells.entries))
 
 
 def columns_like(columns: Sequence[Column], parser: Parser) -> list[Coded]:
@@ -52,9 +73,11 @@ def warn_of_codes(columns: Sequence[Column], parser: Parser) -> None:
     with recording():
         suspects = list(judge_no_answers(numeric, Parser(parser.sheet, declared, parser.likely_decimal)))
     if suspects:
+        # The key's whole value, as a shorter one would drop the codes of the fit.
+        advised = setting(with_judgements(parser.spec, suspects, parser.sheet), "missing")
         record_warning(
             f"Read as a number, although it looks like a code for a missing cell: {evidence(suspects)}. "
-            "If it is a code, list it under `data.missing`."
+            f"If it is a code, set `data.missing` to `{advised}`."
         )
 
 

@@ -91,8 +91,8 @@ def _inferred(parsed: Parsed, parser: Parser, explained: bool) -> Coded | str:
 
 def _has_limits(parsed: Parsed) -> bool:
     """Whether a column holds numbers, and no words but such as <5."""
-    signs = {word[0] for word in parsed.words.values()}
-    return parsed.distinct.size > 0 and bool(signs) and signs <= set("<>≤≥")
+    limits = [word[0] in "<>≤≥" or detection_limits.states_limit(word) for word in parsed.words.values()]
+    return parsed.distinct.size > 0 and bool(limits) and all(limits)
 
 
 def _warn_of_words(parsed: Parsed, sheet: Sheet) -> None:
@@ -146,7 +146,7 @@ def _is_text(parsed: Parsed) -> bool:
     if not words:
         return not parsed.distinct.size
     values = parsed.distinct[np.isfinite(parsed.distinct)]
-    quantities = sum(map(is_quantity, words))
+    quantities = sum(is_quantity(word) or detection_limits.states_limit(word) for word in words)
     others = len(words) - quantities
     if not values.size:
         # Measurements with their unit in every cell, unlike codes such as 12a or a few doses.

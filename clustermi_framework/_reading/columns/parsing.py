@@ -181,4 +181,4 @@ def _unwrapped(word: str) -> str:
     """A cell without the ="..." or the apostrophe that makes Excel keep it as text."""
     if word.startswith('="') and word.endswith('"'):
         return word[2:-1]
-    return word[1:] if word.startswith("'") and is_number(word[1:]) else word
+    return word[1:] if word.startswith("'") and (is_number(word[1:]) or is_gap(word[1:])) else word

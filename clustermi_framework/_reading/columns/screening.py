@@ -1,4 +1,4 @@
-"""Which columns cannot be clustered on, and which numbers may be codes for a missing cell."""
+"""Which columns cannot be clustered on."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._reading.columns.parsing import Parsed, level_key
-from clustermi_framework._reading.sheet import ROW_NAMES, text_of
+from clustermi_framework._reading.sheet import ROW_NAMES
 
 EMPTY = "has no observed cell"
 CONSTANT = "is constant"
@@ -15,13 +15,14 @@ DATES = "holds dates or times"
 FREE_TEXT = "looks like free text, with too many different values for levels"
 
 MOST_INFERRED_LEVELS = 100
+# So few values under a name such as site_id may be levels.
+FEW_IDS = 10
 
 _ID_NAME = re.compile(
     rf"(?i:(.*[\W_])?(id|uuid|mrn|seqn)|id[\W_].*|(record|subject|patient|case|sample|row|participant|respondent|study)"
     rf"[\W_]?(id|no\.?|nr\.?|num|number|names?)|unnamed: 0|{ROW_NAMES}|subject|participant|respondent|_n)|.*[a-z]I[Dd]"
 )
 _COUNTER_NAME = re.compile(r"(?i)index|idx|obs|case|patient|record|no\.?|nr\.?|#|\.\.\.1")
-_NO_ANSWER = re.compile(r"(?i)refus|know|missing|applicable|answer|response|\b(n/?a|dk)\b")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _TIME = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?( ?(z|utc|gmt|[-+]\d\d:?\d\d))?"
 _DAY = "|".join(
@@ -35,8 +36,6 @@ _DAY = "|".join(
     ]
 )
 _DATE = re.compile(rf"({_DAY})(,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
-_CODES: list[float] = [sign * int(digit * width) for sign in (-1, 1) for digit in "987" for width in (2, 3, 4)]
-_CODES += [-1, -7, -8, -9, -97, -98, -998, -99.9, -999.9, -99999, 9, 97, 98, 99.9, 997, 998, 999.9, 9998, 99999, 999999]
 
 
 def without_variation(parsed: Parsed) -> str | None:
@@ -54,7 +53,7 @@ def fault_of_numbers(parsed: Parsed, n: int) -> str | None:
         return None
     observed = parsed.count(parsed.observed)
     unique = len(values) == observed
-    if _ID_NAME.fullmatch(name) and (unique or len(values) > 10):
+    if _ID_NAME.fullmatch(name) and (unique or len(values) > FEW_IDS):
         return IDENTIFIER
     if unique and observed >= 0.9 * n and _is_counter(parsed, observed):
         return IDENTIFIER
@@ -79,41 +78,10 @@ def fault_of_texts(parsed: Parsed, n: int) -> str | None:
     wordy = np.mean([len(word.split()) for word in words]) > 4
     if different == observed and n > 2:
         return IDENTIFIER if observed == n and not wordy else FREE_TEXT
-    if _ID_NAME.fullmatch(parsed.cells.name) and different > 10:
+    if _ID_NAME.fullmatch(parsed.cells.name) and different > FEW_IDS:
         return IDENTIFIER
     many = different > MOST_INFERRED_LEVELS or (different > 15 and (wordy or 2 * different > observed))
     return FREE_TEXT if many else None
-
-
-def suspected_codes(parsed: Parsed) -> tuple[str, ...]:
-    """The numbers of a column that may be codes for a missing cell, by their labels or by where they lie."""
-    values = parsed.cells.by_row(parsed.numbers)
-    labelled = [code for code, label in parsed.cells.labels.items() if _NO_ANSWER.search(label)]
-    suspects = [code for code in labelled if not isinstance(code, str) and code in parsed.distinct]
-    return tuple(map(text_of, sorted({*suspects, *_outlying_codes(values[~np.isnan(values)])})))
-
-
-def _outlying_codes(values: Floats) -> list[float]:
-    distinct, counts = np.unique(values, return_counts=True)
-    coded = np.isin(distinct, _CODES)
-    # All the codes are left out of the rest, as 98 and 99 may come together.
-    inner = np.flatnonzero(~coded)
-    if inner.size < 2:
-        return []
-    low, high = float(distinct[inner[0]]), float(distinct[inner[-1]])
-    suspects = []
-    for code, count in zip(distinct[coded].tolist(), counts[coded].tolist(), strict=True):
-        if code < 0 <= low:
-            stands_apart = code < -1 or (count > 1 and (low >= 1 or (high > 10 and count > counts[inner[0]] / 2)))
-        elif code == 9:
-            stands_apart = high <= 5 and low >= 0 and count > 1 and not coded[distinct > 9].size
-        else:
-            gap = max(code - high, low - code) / (high - low)
-            spike = count >= 5 and count > 3 * counts[inner].max() and abs(code) > 9
-            stands_apart = gap > 1 or (gap > 0.15 and count > 2 and abs(code) > 9) or spike
-        if stands_apart:
-            suspects.append(code)
-    return suspects
 
 
 def _is_counter(parsed: Parsed, n: int) -> bool:

@@ -12,9 +12,9 @@ from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Column
 from clustermi_framework._reading.layout.header import HEAD_ROWS
 from clustermi_framework._reading.layout.header_rows import as_texts, subheaders_below
-from clustermi_framework._reading.layout.subheaders import names_and_labels
+from clustermi_framework._reading.layout.subheaders import is_titled_as_limits, names_and_labels
 from clustermi_framework._reading.numbers import is_gap, is_missing, is_number, is_quantity
-from clustermi_framework._reading.sheet import Sheet, rows_of, text_of, tidy
+from clustermi_framework._reading.sheet import Sheet, rows_of
 from clustermi_framework._spec.data import DataSpec
 
 
@@ -46,11 +46,7 @@ def without_fitted_header(sheet: Sheet, columns: Sequence[Column], header_rows: 
     possible = (header_rows or 1) - sheet.dialect.get("header_rows", 1)
     count = 0
     for row in _head(sheet)[: sheet.n - 1]:
-        texts = [(tidy(text_of(row[j])), column) for j, column in known]
-        texts = [(text, column) for text, column in texts if not is_missing(text) and not is_gap(text)]
-        labelling = sum(text in column.label and not _fits(text, column) for text, column in texts)
-        fitting = sum(_fits(text, column) for text, column in texts)
-        if not (2 * labelling > len(texts) or (count < possible and 2 * fitting < len(texts))):
+        if not _is_fitted_header(as_texts(row, len(row)), known, expected=count < possible):
             break
         count += 1
     if not count:
@@ -60,6 +56,16 @@ def without_fitted_header(sheet: Sheet, columns: Sequence[Column], header_rows: 
         "If every row is a case, set `data.header_rows` to 1."
     )
     return _from_row(sheet, count)
+
+
+def _is_fitted_header(row: Sequence[str], known: Sequence[tuple[int, Column]], *, expected: bool) -> bool:
+    """Whether a row repeats the labels of the `known` columns; or, where one is `expected`, is unlike a case."""
+    texts = [(row[j], column) for j, column in known if not is_missing(row[j]) and not is_gap(row[j])]
+    labelling = sum(text in column.label and not _fits(text, column) for text, column in texts)
+    fitting = sum(_fits(text, column) for text, column in texts)
+    if 2 * labelling > len(texts):
+        return True
+    return expected and (2 * fitting < len(texts) or is_titled_as_limits(row))
 
 
 def _fits(text: str, column: Column) -> bool:

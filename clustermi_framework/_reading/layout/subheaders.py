@@ -48,13 +48,25 @@ def names_and_labels(names: Texts, subheaders: Sequence[Texts]) -> tuple[list[st
     return list(names), labels
 
 
+def is_titled_as_limits(row: Texts) -> bool:
+    """Whether a row begins with a word such as LOQ."""
+    return _LIMITS.fullmatch(next(filter(None, row), "")) is not None
+
+
 def _states_limits(row: Texts, below: Sequence[Texts]) -> bool:
     """Whether a row gives a laboratory's limits. They are numbers like the cases', so only its title tells."""
     j = next((j for j, text in enumerate(row) if text), 0)
     cases = [other[j] for other in below[_MOST_SUBHEADERS:]]
     named_rows = bool(cases) and not any(_LIMITS.fullmatch(text) for text in cases)
     # Among measurements, LOD stands for a value below it.
-    return bool(_LIMITS.fullmatch(row[j])) and named_rows and not any(map(is_number, cases))
+    measured = any(map(is_number, cases)) and not _are_counted(cases)
+    return is_titled_as_limits(row) and named_rows and not measured
+
+
+def _are_counted(texts: list[str]) -> bool:
+    """Whether texts are rising whole numbers, as those of samples are."""
+    numbers = [int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)]
+    return len(numbers) == len(texts) > 4 and numbers == sorted(set(numbers))
 
 
 def _says_something(text: str) -> bool:

@@ -6,8 +6,8 @@ of them. So b numbers that fill c cells beyond g unused steps have a chance of a
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,11 @@ _LONG = [int(digit * width) for digit in "6789" for width in range(2, 9)]
 _LONG += [10**width - below for width in range(2, 9) for below in (2, 3, 4, 5)]
 _HIGH = frozenset([*_ONE_DIGIT, *_LONG, 99.9, 999.9, 99.99, 999.99, 9999.9])
 _LOW = frozenset([*range(-9, 0), *(-code for code in _HIGH)])
+# The commonest, which draw a doubt on less evidence.
+_COMMON: list[float] = [sign * int(digit * width) for sign in (-1, 1) for digit in "987" for width in (2, 3, 4)]
+_COMMON += [-1, -7, -8, -9, -97, -98, -998, -99.9, -999.9, -99999]
+_COMMON += [9, 97, 98, 99.9, 997, 998, 999.9, 9998, 99999, 999999]
+_MOST_STEPS = 30
 # More than this share of a column are more likely an answer, such as 88 for "none", or a group of high ratings.
 _MOST_SHARE, _MOST_SHARE_OF_ONE_DIGIT = 0.4, 0.25
 
@@ -51,10 +56,9 @@ def outlying_codes(columns: Mapping[str, tuple[Floats, Integers]]) -> dict[str, 
             verdicts[name] |= dict.fromkeys(outliers.codes, shared and outliers.plausible)
     shared_codes = {code for code, _ in established}
     for name, (values, counts) in columns.items():
-        if name not in verdicts and (adjoining := _adjoining(values, shared_codes)):
-            verdicts[name] = dict.fromkeys(adjoining, False)
-        if far := _far_beyond_ratings(values, counts):
-            verdicts[name] = dict.fromkeys(far, False) | verdicts[name]
+        doubts = _adjoining(values, verdicts[name].keys(), shared_codes)
+        doubts += _far_beyond_ratings(values, counts) + _common_and_apart(values, counts)
+        verdicts[name] = dict.fromkeys(doubts, False) | verdicts[name]
     return verdicts
 
 
@@ -63,15 +67,48 @@ def is_long_code(value: float) -> bool:
     return value in _LOW or (value in _HIGH and value > 10)
 
 
-def _adjoining(values: Floats, codes: set[float]) -> list[float]:
-    """Other columns' codes that follow a scale without a gap: 8 and 9 after 1 to 7, or -1 and -2 before 0 to 10."""
-    if len(values) > 30:
+def _adjoining(values: Floats, own: Set[float], shared: Set[float]) -> list[float]:
+    """Codes that follow a scale without a gap, told by the column's `own` codes or by those that others have.
+
+    Such are 8 and 9 after 1 to 7, and -1 and -2 before 0 to 10.
+    """
+    if len(values) > _MOST_STEPS:
         return []
-    listed = values.tolist()
-    if listed == list(range(1, 10)) and codes >= {8, 9}:
+    rest = [value for value in values.tolist() if value not in own]
+    if rest == list(range(1, 10)) and shared >= {8, 9}:
         return [8, 9]
-    negative = [value for value in listed if value < 0]
-    return negative if codes >= set(negative) and len(listed) >= 2 * len(negative) + 4 else []
+    negative = [value for value in rest if value < 0]
+    known = shared >= set(negative) or (any(-10 < code < 0 for code in own) and set(negative) <= _LOW)
+    return negative if known and len(rest) >= 2 * len(negative) + 4 else []
+
+
+def _common_and_apart(values: Floats, counts: Integers) -> list[float]:
+    """Common codes that have another sign than the rest, lie well beyond it, or are far more frequent."""
+    common = np.isin(values, _COMMON)
+    # All the codes are left out of the rest, as 98 and 99 may come together.
+    rest, rest_counts = values[~common], counts[~common]
+    if rest.size < 2:
+        return []
+    low, high = float(rest[0]), float(rest[-1])
+    suspects = []
+    for code, count in zip(values[common].tolist(), counts[common].tolist(), strict=True):
+        if code < 0 <= low:
+            rivals_zero = high > 10 and count > rest_counts[0] / 2
+            apart = code < -1 or (count > 1 and (low >= 1 or rivals_zero))
+        elif code == 9:
+            apart = low >= 0 and high <= 5 and count > 1 and code == values[-1]
+        else:
+            gap = 0 if _is_reached(code, high, values) else max(code - high, low - code) / (high - low)
+            spike = count >= 5 and count > 3 * rest_counts.max()
+            apart = gap > 1 or (abs(code) > 9 and (spike or (gap > 0.15 and count > 2)))
+        if apart:
+            suspects.append(code)
+    return suspects
+
+
+def _is_reached(code: float, high: float, values: Floats) -> bool:
+    """Whether every whole number from the highest ordinary one up to a code occurs, as in 96, 97, 98, 99."""
+    return code > high and high % 1 == 0 and int(((values > high) & (values <= code)).sum()) == code - high
 
 
 def _far_beyond_ratings(values: Floats, counts: Integers) -> list[float]:
@@ -122,6 +159,9 @@ def _at_low_end(values: Floats, counts: Integers) -> _Outliers | None:
         if codes[-1] > -10 and (rest[0] < -3 or mirrored):
             continue
         outliers = _beyond(rest, codes[::-1], counts[: last + 1][::-1], int(counts.sum()), plausible=True)
+        # -9 vouches for the -1 and -2 that are likewise apart from ratings that start at 1.
+        if outliers and found and found.codes[-1] > -10 and rest[0] > 0:
+            outliers = replace(outliers, chance=min(outliers.chance, found.chance))
         found = _better(found, outliers)
     return found
 
@@ -139,11 +179,12 @@ def _beyond(rest: Floats, codes: Floats, counts: Integers, n: int, *, plausible:
     unused = abs(codes[0] - rest[0]) / step - 1
     if unused < 1:
         return None
-    block = np.abs(codes - codes[0]) < 5
+    # Codes count together if they are nearer to each other than to the rest, as 77, 88 and 99 after ratings are.
+    block = np.abs(codes - codes[0]) < max(5, abs(codes[0] - rest[0]))
     chance = float(counts[block].sum()) * math.log(block.sum() / (block.sum() + unused))
     if codes[0] <= -77 and rest[0] >= 0:
         chance += _CLEAR
-    most = _MOST_SHARE_OF_ONE_DIGIT if 0 < codes[0] < 10 else _MOST_SHARE
+    most = _MOST_SHARE_OF_ONE_DIGIT if 0 < codes[0] < 10 or unused == 1 else _MOST_SHARE
     plausible = plausible and bool(counts.sum() <= most * n)
     return _Outliers(tuple(sorted(codes.tolist())), float(rest[0]), chance, plausible)
 

@@ -95,12 +95,15 @@ def _role(name: str, spec: DataSpec) -> tuple[bool, ...]:
 
 
 def _by_stem(names: list[str]) -> list[tuple[str, list[str]]]:
-    """The names that share each stem, shortest stem first."""
+    """The sets of names that share a stem, each with the longest that they share. Wider sets come first."""
     sets = defaultdict(list)
     for name in names:
         for boundary in _BOUNDARY.finditer(name):
-            sets[name[: boundary.start()]].append(name)
-    return sorted(((stem, found) for stem, found in sets.items() if len(found) > 1), key=lambda pair: len(pair[0]))
+            stem = name[: boundary.start()]
+            if stem.count("(") == stem.count(")") and stem.count("[") == stem.count("]"):
+                sets[stem].append(name)
+    longest = {tuple(sets[stem]): stem for stem in sorted(sets, key=len) if len(sets[stem]) > 1}
+    return [(stem, list(members)) for members, stem in longest.items()]
 
 
 def _complete_runs(columns: dict[str, Floats]) -> Iterator[tuple[str, list[str]]]:

@@ -18,14 +18,14 @@ _FREQUENCY = """
     (fairly|quite|pretty|somewhat) (often|frequently)|more than half( of)? the (time|days)
     often|a lot( of the time)?|much of the time|many times|oft|haufig|souvent|a menudo|frecuentemente
     frequently|regularly
-    very (often|frequently)|sehr (oft|haufig)|tres souvent
+    very (often|frequently)( or always)?|sehr (oft|haufig)|tres souvent
     usually|mostly|most( of the)? (time|times|days)|generally|meistens
     (almost|nearly) (always|every ?(day|time)|all( of)? the time|daily|constantly)|fast immer|casi siempre
     always|(most or )?all( of)? the time|every ?(time|day)|daily|constantly|yes|immer|toujours|siempre
 """
 _QUALITY = """
     terrible|awful|horrible|abysmal|unacceptable|worst|extremely (poor|bad)
-    very (poor|bad|weak)|sehr schlecht|tres mauvaise?|muy mal[oa]?
+    (very|really) (poor|bad|weak)|sehr schlecht|tres mauvaise?|muy mal[oa]?
     poor|bad|weak|unsatisfactory|inadequate|schlecht|mauvaise?|mal[oa]?
     below average|(somewhat|fairly|rather|quite) (poor|bad)|not (so |very )?good|needs improvement|mediocre|marginal
     fair|passable|so so
@@ -33,8 +33,8 @@ _QUALITY = """
     satisfactory
     above average|(somewhat|fairly|rather|quite) good
     good|strong|gut|bon|bonne|buen[oa]?
-    very (good|strong)|great|sehr gut|tres (bon|bonne)|muy buen[oa]?
-    excellent|extremely good|ausgezeichnet|excellente|excelente
+    (very|really) (good|strong)|great|sehr gut|tres (bon|bonne)|muy buen[oa]?
+    excellent|brilliant|extremely good|ausgezeichnet|excellente|excelente
     outstanding|exceptional|superb|superior|perfect|best
 """
 _SEVERITY = """

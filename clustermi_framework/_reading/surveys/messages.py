@@ -40,7 +40,11 @@ _DOUBTS = {
         "If they are codes",
     ),
     "checkboxes": ("Set aside as constant, but perhaps a box that is ticked or left blank: {}.", "If blank means no"),
-    "levels": ("The answers look like a scale, but the order of some is not clear: {}.", "If this order is right"),
+    "levels": (
+        "The answers look like a scale, but the order of some is not clear: {}. One that is no step of it belongs "
+        "under `data.missing`.",
+        "If this order is right",
+    ),
 }
 _LONGEST_SETTING = 2_000
 _MOST_GROUPS = 8

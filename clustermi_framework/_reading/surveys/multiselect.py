@@ -20,8 +20,9 @@ from clustermi_framework._reading.surveys.order import places_of
 from clustermi_framework._reading.surveys.words import is_no_answer
 from clustermi_framework._spec.data import Multiselect, missing_codes, option_column
 
-# The first three are seldom part of an answer.
-_SEPARATORS = (";", "|", "\n", ",", "/", "+", "&", " ")
+# These are seldom part of an answer. The first is SharePoint's.
+_PLAIN_SEPARATORS = (";#", ";", "|", "\n", "\t")
+_SEPARATORS = (*_PLAIN_SEPARATORS, ",", "/", "+", "&", " and ", " ")
 _MOST_OPTIONS = 100
 _MOST_JUDGED = 2_000
 _WRITE_INS = 3
@@ -149,8 +150,8 @@ def _are_codes(lists: list[tuple[str, ...]]) -> bool:
 
 def _judged_codes(lists: list[tuple[str, ...]], separator: str, parser: Parser) -> bool | None:
     """Whether lists of codes are clearly such; None if they are something else."""
-    code = r"0|-?[1-9]\d?" if separator in ", " else r"0|-?[1-9]\d{0,5}"  # never a group of thousands
-    if separator in "/+&" or not all(re.fullmatch(code, piece) for each in lists for piece in each):
+    code = r"0|-?[1-9]\d?" if separator in (",", " ") else r"0|-?[1-9]\d{0,5}"  # never a group of thousands
+    if separator in ("/", "+", "&") or not all(re.fullmatch(code, piece) for each in lists for piece in each):
         return None
     several = [tuple(map(int, each)) for each in lists if len(each) > 1]
     if not several or any(len(set(each)) < len(each) for each in several):
@@ -182,8 +183,13 @@ def _judged_words(lists: list[tuple[str, ...]], separator: str) -> bool | None:
     used = [option for options in several for option in options]
     free = np.mean([option in alone or option in moving for option in used])
     shared = np.mean([option in alone or counts[option] >= 3 for option in used])
-    if separator in _SEPARATORS[:3]:
+    if separator in _PLAIN_SEPARATORS:
         return True if free >= 0.4 and shared >= 0.6 else None
-    if separator == " " and (free < 0.8 or len(cells) < 1.5 * len(counts)):
+    if separator == " " and (free < 0.8 or len(cells) < 1.5 * len(counts) or _are_two_words(several)):
         return None
     return len(several) >= 3 if free >= 0.5 and shared >= 0.8 and len(several) > 1 else None
+
+
+def _are_two_words(several: list[list[str]]) -> bool:
+    """Whether no cell has more than a pair of words, which may be one name, as "North East" is."""
+    return all(len(options) == 2 and "".join(options).isalpha() for options in several)

@@ -1,23 +1,27 @@
 """Finding the cells that hold no answer: codes such as 8 and 9, and words or value labels such as "Refused"."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._reading.columns import screening
+from clustermi_framework._reading.columns.levels import labelled_codes
 from clustermi_framework._reading.columns.parsing import Parsed, Parser, level_key
-from clustermi_framework._reading.numbers import is_quantity, number
+from clustermi_framework._reading.numbers import is_gap, is_quantity, number
 from clustermi_framework._reading.sheet import Cells, text_of
 from clustermi_framework._reading.surveys.codes import is_long_code, outlying_codes
 from clustermi_framework._reading.surveys.judgements import Judgement
 from clustermi_framework._reading.surveys.order import places_of
 from clustermi_framework._reading.surveys.scales import answers_of
-from clustermi_framework._reading.surveys.words import is_no_answer, is_off_scale, is_unsure, may_be_outcome
+from clustermi_framework._reading.surveys.words import is_no_answer, is_off_scale, is_unsure, may_be_answer
 from clustermi_framework._spec.data import DataSpec
 
 _MOST_SHARE = 0.5
 _MOST_WORDS = 1_000
+_DASH = re.compile("[-–—]+")
+_HINT = re.compile(r"(?i)refus|know|missing|applicable|answer|response|\b(n/?a|dk)\b")
 
 
 def judge_no_answers(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
@@ -34,7 +38,7 @@ def judge_no_answers(columns: Sequence[Cells], parser: Parser) -> Iterator[Judge
             continue
         found[cells.name] = _worded(parsed, spec)
         if _holds_numbers(parsed, spec):
-            found[cells.name] = dict.fromkeys(screening.suspected_codes(parsed), False) | found[cells.name]
+            found[cells.name] = dict.fromkeys(_labelled_like_codes(parsed), False) | found[cells.name]
             tallies[cells.name] = _tally(parsed)
     for name, codes in outlying_codes(tallies).items():
         for code, clear in codes.items():
@@ -65,6 +69,11 @@ def _holds_numbers(parsed: Parsed, spec: DataSpec) -> bool:
     return kind == "numeric" or (kind != "categorical" and not labelled and len(parsed.words) < len(parsed.distinct))
 
 
+def _labelled_like_codes(parsed: Parsed) -> list[str]:
+    """The numbers whose labels hint at no answer, in whatever wording."""
+    return [text_of(code) for code, label in labelled_codes(parsed).items() if _HINT.search(label)]
+
+
 def _tally(parsed: Parsed) -> tuple[Floats, Integers]:
     """The values and their counts, without those like codes whose label says that they are answers."""
     values = parsed.cells.by_row(parsed.numbers)
@@ -83,7 +92,7 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
     texts |= {text_of(code): label for code, label in numbered.items() if code in parsed.distinct}
     wanted = {level_key(level) for level in spec.levels.get(cells.name, ())}
     off = [code for code, text in texts.items() if is_off_scale(text) and not {level_key(text), code} & wanted]
-    off += [code for code in _codes_among_words(parsed) if code not in wanted]
+    off += [code for code in _marks_among_words(parsed) if code not in wanted]
     if not off:
         return {}
     rest = _without(parsed, off)
@@ -91,7 +100,7 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
         return {}
     if not _is_ordered(rest, spec):
         others = list(texts.values())
-        withheld = [code for code, text in texts.items() if is_no_answer(text) and not may_be_outcome(text, others)]
+        withheld = [code for code, text in texts.items() if is_no_answer(text) and not may_be_answer(text, others)]
         off = [code for code in off if code in withheld or (code not in texts and is_long_code(float(code)))]
     elif unsure := [code for code in off if is_unsure(texts.get(code, ""))]:
         others = [code for code in off if code not in unsure]
@@ -103,12 +112,17 @@ def _worded(parsed: Parsed, spec: DataSpec) -> dict[str, bool]:
     return dict.fromkeys({level_key(code): code for code in sorted(off, reverse=True)}.values(), clear)
 
 
-def _codes_among_words(parsed: Parsed) -> list[str]:
-    """The numbers in a column of words, such as the -99 of a question that was seen and skipped, if all are codes."""
+def _marks_among_words(parsed: Parsed) -> list[str]:
+    """The dashes in a column of words, and its numbers if all are codes, as the -99 of a skipped question is."""
+    dashes = [word for word in parsed.words.values() if _DASH.fullmatch(word)]
+    answers = [
+        word for word in parsed.words.values() if not (is_off_scale(word) or is_quantity(word) or word in dashes)
+    ]
+    if len(answers) < 2:
+        return []
     values = parsed.distinct.tolist()
-    worded = sum(not is_off_scale(word) and not is_quantity(word) for word in parsed.words.values()) >= 2
-    codes = all(is_long_code(value) or value in (8, 9) for value in values)
-    return list(map(text_of, values)) if worded and codes else []
+    are_codes = all(is_long_code(value) or value in (8, 9) for value in values)
+    return [*dashes, *(map(text_of, values) if are_codes else ())]
 
 
 def _is_midpoint(answer: str, parsed: Parsed) -> bool:
@@ -131,6 +145,8 @@ def _is_ordered(parsed: Parsed, spec: DataSpec) -> bool:
     cells = parsed.cells
     if kind := spec.kinds.get(cells.name, "ordinal" if cells.name in spec.levels else None):
         return kind in ("numeric", "ordinal")
+    if parsed.words and parsed.distinct.size and all(map(is_gap, parsed.words.values())):
+        return True
     answers, codes = answers_of(parsed)
     return cells.kind == "ordinal" or not answers or places_of(answers, codes) is not None
 

@@ -66,7 +66,8 @@ def _by_words(answers: tuple[str, ...]) -> list[float] | None:
 
 def _readings(answers: Sequence[str]) -> Iterator[list[float] | None]:
     yield range_places(answers)
-    whole = [plain(answer) for answer in answers]
+    # StronglyAgree, as programs spell it.
+    whole = [plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", answer)) for answer in answers]
     # Without a letter in front or a gloss behind, as in "b) Rarely" and "Rarely (less than 1 day)".
     unlettered = [re.sub(r"^\(?[A-Za-z][.)] ", "", answer) for answer in answers]
     short = [plain(re.split(r"[:(]| - ", answer)[0]) for answer in unlettered]

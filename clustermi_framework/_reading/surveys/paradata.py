@@ -7,6 +7,7 @@ from typing import NamedTuple
 from clustermi_framework._reading.columns import screening
 from clustermi_framework._reading.columns.parsing import Parser
 from clustermi_framework._reading.sheet import Cells, text_of
+from clustermi_framework._reading.surveys.dummies import zeros_and_ones
 from clustermi_framework._reading.surveys.judgements import Judgement
 from clustermi_framework._reading.surveys.words import plain
 
@@ -40,11 +41,12 @@ _SYSTEMS = (
 _OF_REDCAP = re.compile(r"record_id|Record ID|redcap_.+|.+___\d+|.+\(choice=.+\)")
 # A repeated name has a number behind it by now.
 _FORM_STATUS = re.compile(r".+_complete|Complete\?(\.\d+)?")
+_WRITE_IN = re.compile(r".+(_TEXT|_other|\[other\]|Other \(please specify\))")
 _FINISHED, _UNFINISHED = {"2", "Complete"}, {"0", "1", "Incomplete", "Unverified"}
 
 
 def judge_paradata(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
-    """Those of the columns that describe the response, and not the respondent."""
+    """Those of the columns that describe the response and not the respondent, or that only add to another."""
     names = [cells.name for cells in parser.sheet.columns]
     bare = set(map(_bare, names))
     systems = [each for each in _SYSTEMS if sum(bool(re.fullmatch(each.telltales, name)) for name in bare) >= 2]
@@ -55,6 +57,10 @@ def judge_paradata(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgeme
             titles.append("REDCap")
         if titles and not screening.without_variation(parser(cells)):
             yield Judgement("exclude", cells.name, example=f"added by {titles[0]}")
+        elif systems and _is_write_in(cells, parser):
+            yield Judgement("exclude", cells.name, example="written in by a few")
+        elif systems and _has_option_columns(cells, parser):
+            yield Judgement("exclude", cells.name, example="its options have columns of their own")
 
 
 def _bare(name: str) -> str:
@@ -69,3 +75,17 @@ def _is_form_status(cells: Cells, parser: Parser) -> bool:
     parsed = parser(cells)
     values = {*map(text_of, parsed.distinct.tolist()), *parsed.words.values()}
     return bool(values & _FINISHED) and values <= _FINISHED | _UNFINISHED
+
+
+def _is_write_in(cells: Cells, parser: Parser) -> bool:
+    """Whether a column holds the texts behind "Other". To impute them would give everyone such an answer."""
+    if not _WRITE_IN.fullmatch(cells.name):
+        return False
+    parsed = parser(cells)
+    return len(parsed.words) > max(1, len(parsed.distinct)) and 2 * parsed.count(parsed.observed) < parser.sheet.n
+
+
+def _has_option_columns(cells: Cells, parser: Parser) -> bool:
+    """KoboToolbox writes a list such as crops, and again as crops/maize and crops/rice, so it would count twice."""
+    options = [other for other in parser.sheet.columns if other.name.startswith(f"{cells.name}/")]
+    return len(options) > 1 and all(zeros_and_ones(option, parser) is not None for option in options)

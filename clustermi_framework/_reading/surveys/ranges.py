@@ -13,7 +13,7 @@ _DAYS = {"second": 1 / 86400, "sec": 1 / 86400, "minute": 1 / 1440, "min": 1 / 1
 _DAYS |= {"day": 1, "night": 1, "week": 7, "wk": 7, "fortnight": 14, "month": 365 / 12, "mo": 365 / 12}
 _DAYS |= {"quarter": 365 / 4, "year": 365, "yr": 365}
 _PERIOD = "|".join(sorted(_DAYS, key=len, reverse=True))
-_MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
+_MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6, "b": 1e9, "bn": 1e9, "billion": 1e9}
 _COUNTS = "zero one two three four five six seven eight nine ten eleven twelve"
 _IN_FIGURES = {word: str(count) for count, word in enumerate(_COUNTS.split())} | {
     "none": "0",
@@ -37,11 +37,16 @@ _IN_FIGURES = {word: str(count) for count, word in enumerate(_COUNTS.split())} |
 }
 _SPELT = re.compile(rf"\b({'|'.join(sorted(_IN_FIGURES, key=len, reverse=True))})\b")
 _AMOUNT = re.compile(
-    r"(?P<sign>(?:^|(?<=[(\[,])|(?<=to )|(?<=than ))-)?(?P<digits>\d{1,3}(?:[ ,.']\d{3})+(?!\d)|\d+(?:[.,]\d+)?)"
-    rf" ?(?P<multiple>(?:{'|'.join(_MULTIPLES)})\b)? ?(?:(?P<period>{_PERIOD})s?\b)?"
+    r"(?P<sign>(?:^|(?<=[(\[,<>≤≥])|(?<=to )|(?<=than |over )|(?<=below |under |above ))-)?"
+    r"(?P<digits>\d{1,3}(?:[ ,.']\d{3})+(?!\d)|\d+(?:[.,]\d+)?)"
+    rf" ?(?P<multiple>(?:{'|'.join(_MULTIPLES)})\b)? ?(?:(?:\+ ?|or \w+ )?(?P<period>{_PERIOD})s?\b)?"
 )
 _RATE = re.compile(rf"(?:\b(?:a|an|per|each|every) |/ ?)(?P<period>{_PERIOD})\b")
 _EVERY = re.compile(rf"(?:1 times )?every (?P<count>[\d-]+|other) (?P<period>{_PERIOD})s?")
+_ADVERB = re.compile(rf"(?i)({_PERIOD}|dai|annual)ly|everyday")
+_ANY_PERIOD = re.compile(rf"(?<![a-z])({_PERIOD})s?\b")
+# Only times are converted, so 500 g and 1 kg cannot be compared.
+_OTHER_UNIT = re.compile(r"\d\+? ?([mk]?g|[mck]?m|m?l|[kmgt]b|oz|lb|cent|lakh|crore|[ap]m)s?\b")
 _INTERVAL = re.compile(r"[(\[] ?(-?(?:inf|[\d.e+]+)) ?, ?(\+?-?(?:inf|[\d.e+]+)) ?[)\]]")
 _BETWEEN = re.compile(r"[-–—−~_]|\b(to|and|or|but|through|bis|a|à)\b")
 _AT_MOST = re.compile(r"≤|<=|\b(up to|at most|no more than|(or|and|&) (less|fewer|under|below|younger|lower)|bis)\b")
@@ -59,8 +64,10 @@ _LITTLE = 1e-6
 def range_places(answers: Sequence[str]) -> list[float] | None:
     """Each answer's rank, if all are numbers or ranges that do not overlap."""
     texts = [_in_figures(answer) for answer in answers]
-    rates = sum(_RATE.search(text) is not None or _EVERY.fullmatch(text) is not None for text in texts) > 1
-    spans = [span for text in texts if (span := _rate(text) if rates else _span(text))]
+    rates = _are_rates(answers, texts)
+    if len({unit for text in texts for unit in _OTHER_UNIT.findall(text)}) > 1:
+        return None
+    spans = [span for span in (map(_rate, texts) if rates else map(_span, _without_sole_period(texts))) if span]
     if len(spans) < len(answers) or not (rates or _are_ranges(texts, spans)):
         return None
     rising = sorted(spans)
@@ -68,6 +75,18 @@ def range_places(answers: Sequence[str]) -> list[float] | None:
     if not rates and any(first[1] > second[0] + _LITTLE for first, second in pairwise(rising)):
         return None
     return [float(rising.index(span)) for span in spans]
+
+
+def _are_rates(answers: Sequence[str], texts: list[str]) -> bool:
+    """One answer may spell out the unit of all, as "1 a day" before "2-3" does. "Daily" is a rate all the same."""
+    rates = [text for text in texts if _RATE.search(text) or _EVERY.fullmatch(text)]
+    return len(rates) > 1 or any(_ADVERB.fullmatch(answer) for answer in answers)
+
+
+def _without_sole_period(texts: list[str]) -> list[str]:
+    """A period that only some answers spell out holds for all, as in "Under 18 years" and "18-24"."""
+    periods = {_DAYS[period] for text in texts for period in _ANY_PERIOD.findall(text)}
+    return [_ANY_PERIOD.sub("", text) for text in texts] if len(periods) == 1 else texts
 
 
 def _are_ranges(texts: list[str], spans: list[_Span]) -> bool:
@@ -88,7 +107,7 @@ def _in_figures(answer: str) -> str:
 
 def _rate(text: str) -> _Span | None:
     """Times a day."""
-    if re.fullmatch(r"rarely|less (often|frequently)|(almost|rarely or) 0|hardly ever", text):
+    if re.fullmatch(r"rarely|less (often|frequently)|(almost|rarely or) 0|hardly ever|1 times or 2 times", text):
         return _LITTLE, _LITTLE
     if text in ("occasionally", "sometimes"):
         return 2 * _LITTLE, 2 * _LITTLE

@@ -15,17 +15,18 @@ from clustermi_framework._reading.columns.amounts import as_numbers
 from clustermi_framework._reading.columns.detection_limits import Limited
 from clustermi_framework._reading.columns.kinds import Coded, infer
 from clustermi_framework._reading.columns.parsing import Parser
-from clustermi_framework._reading.sheet import Cells, Sheet
+from clustermi_framework._reading.sheet import Cells, Sheet, rows_of
 from clustermi_framework._reading.surveys.judgements import Judgement, in_use
 from clustermi_framework._spec.data import DataSpec, names_under
 
 COUNTER = "a counter of an id's rows"
 
 _REDCAP = ("redcap_repeat_instrument", "redcap_repeat_instance", "redcap_event_name")
-_OF_A_PERSON = re.compile(
-    r"(?i)(u?subj(ect)?|pat(ient)?|pt|participant|resp(ondent)?|person)[\W_]?(id|code|key|no\.?|nr\.?|num|number)"
-    r"|subject|participant|respondent|pid|mrn"
+_PERSON_AND_ID = (
+    r"(u?subj(ect)?|pat(ient)?|pt|participant|resp(ondent)?|person)[\W_]?(id|code|key|no\.?|nr\.?|num|number)"
 )
+_OF_A_PERSON = re.compile(rf"(?i){_PERSON_AND_ID}|subject|participant|respondent|pid|mrn")
+_SURELY_OF_A_CASE = re.compile(rf"(?i){_PERSON_AND_ID}|subject|participant|mrn|(record[\W_]?)?id")
 _OF_A_CASE = re.compile(r"(?i)((record|case|study|user|customer|student)[\W_]?)?id|seqn")
 # These may also be counts, so they are ids only where the rows of each value stand together.
 _PERHAPS_AN_ID = re.compile(
@@ -43,7 +44,8 @@ def repeating_id(parser: Parser) -> Cells | None:
         return ids if ids and cases_of(ids).max() + 1 < sheet.n else None
     sizes = {cells: cases_of(cells).max() + 1 for cells in sheet.columns if _may_be_id(cells)}
     used = {*spec.kinds, *spec.levels, *(spec.columns or ()), spec.truth}
-    found = [cells for cells, size in sizes.items() if 10 < size < sheet.n and cells.name not in used]
+    found = [cells for cells, size in sizes.items() if size < sheet.n and cells.name not in used]
+    found = [cells for cells in found if sizes[cells] > screening.FEW_IDS or _names_a_few(cells)]
     distinct = [cells for cells, size in sizes.items() if size == sheet.n]
     people = [cells for cells in found if _OF_A_PERSON.fullmatch(cells.name)]
     if people and not any(_OF_A_PERSON.fullmatch(cells.name) for cells in distinct):
@@ -63,8 +65,8 @@ def judge_repeats(columns: Sequence[Cells], ids: Cells | None) -> Iterator[Judge
     """The columns that only tell one id's rows apart, and the id itself unless its name sets it aside anyway."""
     cases = cases_of(ids) if ids else None
     for cells in columns:
-        if cells is ids:
-            if not screening.is_id_name(cells.name):
+        if cases is not None and cells is ids:
+            if not screening.is_id_name(cells.name) or cases.max() < screening.FEW_IDS:
                 yield Judgement("exclude", cells.name, example="an id")
         elif cells.name == "redcap_repeat_instance" or (cases is not None and _counts_rows(cells, cases)):
             yield Judgement("exclude", cells.name, example=COUNTER)
@@ -109,14 +111,12 @@ def one_row_each(parser: Parser) -> Sheet:
     columns = []
     for cells in sheet.columns:
         if cells is ids or cells.name in spec.exclude:
-            columns.append(_at_rows(cells, firsts))
+            columns.append(cells.at_rows(firsts))
         elif spec.repeats == "mean" and spec.kinds.get(cells.name) == "numeric":
             columns.append(_averaged(cells, cases, parser))
         else:
             columns.append(_first_observed(cells, cases, parser))
-    lines = None if sheet.lines is None else sheet.lines[firsts]
-    index = None if sheet.index is None else sheet.index[firsts]
-    return replace(sheet, columns=columns, n=len(firsts), lines=lines, index=index)
+    return replace(rows_of(sheet, firsts), columns=columns)
 
 
 def _may_be_id(cells: Cells) -> bool:
@@ -124,6 +124,13 @@ def _may_be_id(cells: Cells) -> bool:
         return bool((np.diff(cases_of(cells)) >= 0).all())
     named = screening.is_id_name(cells.name) or _OF_A_PERSON.fullmatch(cells.name) is not None
     return named and not screening.is_row_names(cells.name)
+
+
+def _names_a_few(cells: Cells) -> bool:
+    """Whether few values are ids all the same. A subject may be Art, a pid a party, and a study_id one of a pool."""
+    ids = set(cells.texts())
+    numbered = all(any(map(str.isdigit, text)) for text in ids)
+    return len(ids) > 2 and numbered and _SURELY_OF_A_CASE.fullmatch(cells.name) is not None
 
 
 def _counts_rows(cells: Cells, cases: Integers) -> bool:
@@ -146,7 +153,7 @@ def _first_observed(cells: Cells, cases: Integers, parser: Parser) -> Cells:
     rows = np.arange(len(cases))
     order = np.lexsort((-rows if parser.spec.repeats == "last" else rows, ~observed, cases))
     _, starts = np.unique(cases[order], return_index=True)
-    return _at_rows(cells, order[starts])
+    return cells.at_rows(order[starts])
 
 
 def _averaged(cells: Cells, cases: Integers, parser: Parser) -> Cells:
@@ -161,10 +168,3 @@ def _averaged(cells: Cells, cases: Integers, parser: Parser) -> Cells:
     seen = np.bincount(cases, ~np.isnan(values))
     means = np.bincount(cases, np.nan_to_num(values)) / np.where(seen > 0, seen, np.nan)
     return Cells(cells.name, means, label=cells.label)
-
-
-def _at_rows(cells: Cells, rows: Integers) -> Cells:
-    if cells.codes is None:
-        return replace(cells, entries=cells.entries[rows])
-    used, codes = np.unique(cells.codes[rows], return_inverse=True)
-    return replace(cells, entries=cells.entries[used], codes=codes)

@@ -1,6 +1,6 @@
 """Doing what `checkboxes`, `multiselect` and `dummies` say, alike for a table to fit and for new rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -81,7 +81,7 @@ def _made(parser: Parser, fitted: Sequence[Column] | None) -> dict[Cells, list[C
 
 
 def _renamed(spec: DataSpec, sheet: Sheet) -> DataSpec:
-    """A role or a weight passes to the columns made. The codes under `missing` have done their work."""
+    """A role, a weight or a condition passes to the columns made. The codes under `missing` have done their work."""
     heirs: dict[str, list[str]] = {}
     for name, sources in made_from(spec).items():
         for source in sources:
@@ -92,10 +92,16 @@ def _renamed(spec: DataSpec, sheet: Sheet) -> DataSpec:
     for key, passing in (("columns", heirs), ("exclude", heirs), ("auxiliary", heirs), ("describe", options)):
         if names := getattr(spec, key):
             changes[key] = tuple(dict.fromkeys(heir for name in names for heir in passing.get(name, [name])))
-    inherited = {heir: weight for name, weight in spec.weights.items() for heir in heirs.get(name, ())}
-    changes["weights"] = inherited | {name: weight for name, weight in spec.weights.items() if name not in heirs}
+    changes["weights"] = _passed_on(spec.weights, heirs)
+    changes["applies"] = _passed_on(spec.applies, options)
     described_dummies = set(spec.describe) - spec.multiselect.keys()
     remade = (heirs.keys() - described_dummies) | set(spec.checkboxes)
     for key, entries in (("kinds", spec.kinds), ("levels", spec.levels), ("missing", missing_by_column(spec, sheet))):
         changes[key] = {name: entry for name, entry in entries.items() if name not in remade}
     return spec.model_copy(update=changes | {"checkboxes": (), "multiselect": {}, "dummies": {}})
+
+
+def _passed_on(entries: Mapping[str, Any], heirs: Mapping[str, list[str]]) -> dict[str, Any]:
+    """Each entry under the names of its column's heirs, unless an heir has an entry of its own."""
+    inherited = {heir: entry for name, entry in entries.items() for heir in heirs.get(name, ())}
+    return inherited | {name: entry for name, entry in entries.items() if name not in heirs}

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
+from clustermi_framework._reading.columns.detection_limits import states_limit
 from clustermi_framework._reading.columns.levels import found_levels, labelled_codes
 from clustermi_framework._reading.columns.parsing import Parsed, Parser
 from clustermi_framework._reading.sheet import Cells
 from clustermi_framework._reading.surveys.judgements import Judgement
 from clustermi_framework._reading.surveys.order import MOST_STEPS, places_of
 from clustermi_framework._reading.surveys.words import is_off_scale
+
+# Fewer answers may fit a scale by chance, and scales in words are seldom longer.
+_FEWEST_BESIDE_ONE, _MOST_BESIDE_ONE = 4, 12
 
 
 def judge_scales(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement]:
@@ -18,13 +22,37 @@ def judge_scales(columns: Sequence[Cells], parser: Parser) -> Iterator[Judgement
         if not cells.labels and (cells.entries.dtype != object or len(cells.entries) > 5 * MOST_STEPS):
             continue
         parsed = parser(cells)
+        if _are_measurements(parsed):
+            continue
         answers, codes = answers_of(parsed)
         places = places_of(answers, codes)
-        if places is None or has_unnamed_steps(parsed):
-            continue
-        levels = tuple(answer for _, answer in sorted(zip(places, answers, strict=True)))
-        ends = f"{levels[0]!r} to {levels[-1]!r}"
-        yield Judgement("levels", cells.name, levels, ends, clear=len(set(places)) == len(places))
+        if places is None:
+            yield from _all_but_one(cells.name, answers)
+        elif not has_unnamed_steps(parsed):
+            levels = _in_order(answers, places)
+            ends = f"{levels[0]!r} to {levels[-1]!r}"
+            yield Judgement("levels", cells.name, levels, ends, clear=len(set(places)) == len(places))
+
+
+def _are_measurements(parsed: Parsed) -> bool:
+    """Whether a column holds fractions and limits, which are no ranges however they are worded."""
+    fractions = any(value % 1 > 0 for value in parsed.distinct.tolist())
+    return fractions and bool(parsed.words) and all(map(states_limit, parsed.words.values()))
+
+
+def _all_but_one(name: str, answers: list[str]) -> Iterator[Judgement]:
+    """A doubt, if one answer spoils a scale. It may be a step in other words, or none, as "Other" is."""
+    if not _FEWEST_BESIDE_ONE < len(answers) <= _MOST_BESIDE_ONE:
+        return
+    for odd in answers:
+        rest = [answer for answer in answers if answer != odd]
+        if places := places_of(rest):
+            yield Judgement("levels", name, (*_in_order(rest, places), odd), f"all but {odd!r}", clear=False)
+            return
+
+
+def _in_order(answers: list[str], places: list[float]) -> tuple[str, ...]:
+    return tuple(answer for _, answer in sorted(zip(places, answers, strict=True)))
 
 
 def answers_of(parsed: Parsed) -> tuple[list[str], list[float] | None]:

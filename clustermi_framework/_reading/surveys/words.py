@@ -28,9 +28,11 @@ _ONE_WORD = re.compile(r"refused?|declined?|missing|unk(nown)?|skipped")
 _OUTCOME = re.compile(r"accepted|approved|granted|pending|completed?|present|consented|enrolled|paid|issued|found")
 # These are answers of their own among categories, but have no place on a scale or among numbers.
 _OFF_SCALE = re.compile(
-    r"((item|schedule|question) )?(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|niu|ref"
+    r"((item|schedule|question) )?(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|niu|ref|rf|nr|ni"
     r"|not (asked|available|relevant|in universe|given)|no comment"
-    r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|no basis to judge|not (done|measured)"
+    r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|not (done|measured)"
+    r"|no basis to judge|(cant|cannot|can not|unable to) (judge|rate|assess|tell)|not enough (information|experience).*"
+    r"|(i )?(did not|didnt|do not|dont|have not|havent) used?( it| this.*)?"
 )
 
 
@@ -68,9 +70,11 @@ def is_unsure(text: str) -> bool:
     return plain(numbered(text)[1]) in ("not sure", "unsure", "no opinion")
 
 
-def may_be_outcome(text: str, others: list[str]) -> bool:
-    """Whether a word such as "Declined" is a result, because it stands beside one such as "Approved"."""
-    return bool(_ONE_WORD.fullmatch(plain(text))) and any(_OUTCOME.fullmatch(plain(other)) for other in others)
+def may_be_answer(text: str, answers: list[str]) -> bool:
+    """Whether the column's `answers` give a word another sense: "Declined" beside "Approved", DK among DE and SE."""
+    if plain(text) == "dk":
+        return len(answers) > 2 and all(len(answer) == 2 for answer in answers)
+    return bool(_ONE_WORD.fullmatch(plain(text))) and any(_OUTCOME.fullmatch(plain(answer)) for answer in answers)
 
 
 def _alternatives(text: str) -> list[str]:
@@ -78,5 +82,5 @@ def _alternatives(text: str) -> list[str]:
         return []
     # Interviewers' marks, as in "Refused (VOL.)", say nothing of the answer.
     words = re.sub(r"(?i)[(\[](vol|spontaneous|do not read)[^)\]]*[)\]]", "", numbered(text)[1])
-    parts = re.split(r"[/,;(]| or ", re.sub(r"(?i)\b([nd])/([ak])\b", r"\1\2", words))
+    parts = re.split(r"[/,;(]| or ", re.sub(r"(?i)\b([nd])/([akr])\b", r"\1\2", words))
     return list(filter(None, map(plain, parts)))

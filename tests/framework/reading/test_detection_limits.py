@@ -24,6 +24,11 @@ def intervals(dataset):
         ([*MEASURES, "<0.5", "< 0.2", "≤5", "<=5", "Below 3"], [[0, 0.5], [0, 0.2], [0, 5], [0, 5], [0, 3]]),
         ([*MEASURES, ">200", ">= 1,500.5", "≥1e3"], [[200, INF], [1500.5, INF], [1000, INF]]),
         ([*(each.replace(".", ",") for each in MEASURES), "< 0,5", ">1.000"], [[0, 0.5], [1000, INF]]),
+        ([*MEASURES, "ND (<0.5)", "<LOQ=0.2", "<LOD (3)", "<4*", "LT 5"], [[0, 0.5], [0, 0.2], [0, 3], [0, 4], [0, 5]]),
+        ([*MEASURES, "less than 0.2"], [[0, 0.2]]),
+        ([*MEASURES, "'=<0.5", "&lt;2"], [[0, 0.5], [0, 2]]),
+        ([*range(50, 90), "90+", "90 or older"], [[90, INF]] * 2),
+        (["0.7", "1.2", *(f"ND<0.{j}" for j in range(1, 6))], [[0, j / 10] for j in range(1, 6)]),
         ([*range(3, 40), "<2,5"], [[0, 2.5]]),
         ([*MEASURES, "-1.5", "<0.5"], [[-INF, 0.5]]),
         ([*MEASURES, "<-3"], [[-INF, -3]]),
@@ -58,6 +63,12 @@ def test_a_short_scale_that_is_declared_numeric_has_intervals(read_column):
 def test_a_limit_without_its_number_is_refused(read_column, cell):
     with pytest.raises(InputError, match=r"row 14.*does not give the limit.*<0\.5"):
         read_column([*MEASURES, "<0.5", cell])
+
+
+def test_a_limit_in_another_unit_is_never_called_missing(read_column):
+    with pytest.raises(InputError, match="'<5 ug' in row 13") as refusal:
+        read_column([*MEASURES, "<5 ug"])
+    assert "data.missing" not in str(refusal.value)
 
 
 def test_a_limit_that_is_declared_missing_is_missing_with_a_warning(read_column):

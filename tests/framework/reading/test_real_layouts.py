@@ -9,6 +9,8 @@ import pyreadstat
 import pytest
 
 import clustermi_framework
+from clustermi_framework._reading.dataset import rows_like
+from clustermi_framework._spec.data import DataSpec
 from running import QUICK, quietly
 
 N = 60
@@ -101,9 +103,14 @@ def test_redcap_boxes_that_exclude_each_other_are_named_by_their_choices(answers
     assert shown(read(text(answers.assign(**boxes)), interpret=True))["Arm"] == arms
 
 
-def test_a_row_of_limits_is_no_sample(answers, read):
-    names, *rows = text(answers.set_axis([f"S{row}" for row in range(N)]).reset_index(names="sample")).splitlines()
-    assert len(read("\n".join([names, "Unit,mg/l,mg/l", "LOQ,0.5,0.1", *rows])).table.values) == N
+@pytest.mark.parametrize("stem", ["S", ""])
+def test_a_row_of_limits_is_no_sample(stem, answers, read, save):
+    samples = [f"{stem}{row}" for row in range(N)]
+    names, *rows = text(answers.set_axis(samples).reset_index(names="sample")).splitlines()
+    header = [names, "Unit,mg/l,mg/l", "LOQ,0.5,0.1"]
+    fitted = read("\n".join([*header, *rows]))
+    new = rows_like(save("\n".join([*header, rows[0]])), fitted.table.columns, DataSpec(**fitted.settings))
+    assert (len(fitted.table.values), len(new.table.values)) == (N, 1)
 
 
 def test_limits_among_few_whole_numbers_are_never_advised_to_be_missing(read_column):

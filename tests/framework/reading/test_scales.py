@@ -27,6 +27,9 @@ Very difficult|Difficult|Neither easy nor difficult|Easy|Very easy
 Far too little|Too little|About right|Too much|Far too much
 Not at all like me|Not much like me|Somewhat like me|Mostly like me|Very much like me
 Not true|Somewhat true|Certainly true
+Never true|Rarely true|Sometimes true|Often true|Very often or always true
+StronglyDisagree|Disagree|Neutral|Agree|StronglyAgree
+Never|Once or twice|Monthly|Weekly|Daily
 Dislike a great deal|Dislike somewhat|Neither like nor dislike|Like somewhat|Like a great deal
 Very liberal|Liberal|Moderate|Conservative|Very conservative
 Not at all|Slightly|Moderately|Very|Extremely
@@ -75,6 +78,10 @@ Up to £5k|£5k-£10k|10-20k|£500k-£1m|Over £1m
 unter 1.000 €|1.000 bis 1.999 €|2.000 bis 2.999 €|über 3.000 €
 Less than 6 months|6 months to 1 year|1-2 years|3-5 years|More than 10 years
 Less than a year|1 to 3 years|Between 4 and 9 years|10 years and over
+Less than 6 months|6-12 months|1-2 years|3-9 years|10+ years
+Under 1 hour|1-2 hours|3-4 hours|5 or more hours
+Under 18 years|18-24|25-64|65+ years
+Below -10|-10 to -1|0 to 9|10 or above
 None|1-5|6-10|11-20|More than 20
 0|1|2|3 or more
 Underweight (<18.5)|Normal (18.5-24.9)|Overweight (25-29.9)|Obese (30+)
@@ -101,6 +108,7 @@ c1|c2|c3
 stage 1|stage 2|other
 1-0|2-1|0-0
 1-5|2-6|3-9
+100-500 g|1-2 kg|3-5 kg
 <0.5|1|2|3
 2020-01|2020-02|2020-03
 no|chalices|vesicles
@@ -157,3 +165,7 @@ def test_what_is_no_answer():
     assert [text for text in aside if is_no_answer(text) or not is_off_scale(text)] == []
     answers = ["No", "None", "Know it well", "Missing teeth", "Refused treatment", "Other", "-", "Neutral", "7"]
     assert [text for text in answers if is_off_scale(text)] == []
+
+
+def test_daily_is_not_the_number_one_among_counts_of_days():
+    assert places_of(["Never", "1-2 days", "3-4 days", "Daily"]) is None

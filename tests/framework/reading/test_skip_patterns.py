@@ -158,6 +158,22 @@ def test_impute_returns_frames_with_their_stand_ins():
         assert_consistent(frame)
 
 
+def test_a_rule_for_a_list_holds_for_each_option(shown):
+    frame = survey(holes=0)[["smoker", "age"]]
+    frame["what"] = np.where(frame["smoker"] == "Yes", ["Pipe", "Cigar;Pipe", "Cigar"] * 40, "")
+    cells = shown(read_frame(frame, multiselect={"what": ";"}, applies={"what": SMOKES}))
+    for option in ("what: Cigar", "what: Pipe"):
+        assert [cell == "not applicable" for cell in cells[option]] == (frame["smoker"] == "No").tolist()
+
+
+def test_blanks_say_nothing_of_those_who_broke_off():
+    frame = survey(300, holes=0)[["smoker", "age", "per_day"]]
+    frame.loc[:99, ["smoker", "per_day"]] = np.nan
+    options = {"applies": {"per_day": SMOKES}}
+    completed = impute(frame, 4, imputer=QUICK["imputer"], seed=1, jobs=1, data_options=options)
+    assert 0.3 < np.mean([each["smoker"][:100] == "Yes" for each in completed]) < 0.7
+
+
 def test_init_run_impute_and_predict_agree(tmp_path):
     table, spec, out = tmp_path / "survey.csv", tmp_path / "spec.yaml", tmp_path / "run"
     survey().to_csv(table, index=False)

@@ -173,6 +173,7 @@ def test_a_completed_frame_keeps_its_layout(survey):
         (range(11), [77, 88]),
         (range(1, 6), [-7, -8, -9]),
         (range(1, 6), [-1, -2]),
+        (range(1, 6), [-1, -2, -8, -9]),
         (range(-2, 3), [-9, 99]),
         (range(1, 6), [8, 9, 99]),
         (range(18, 80), [998, 999]),
@@ -202,20 +203,52 @@ def test_ordinary_numbers_are_never_taken_for_codes():
         [1, 2, 3, 7, 8, 9],
         [19, 29, 49, 99],
         [-1, 0, 1],
+        [-2, -1, 1, 2, 3],
     )
     columns |= {f"set{j}": rng.choice(values, 200) for j, values in enumerate(sets)}
     assert judged(columns).settings == {}
+
+
+def test_a_few_cells_of_far_codes_count_together():
+    assert judged({"c": [*range(1, 8)] * 20 + [77, 88, 99]}).table.missing.sum() == 3
+
+
+def test_a_run_of_values_up_to_99_draws_no_doubt():
+    assert judged({"oxygen": [*range(92, 100)] * 20}).warnings == ()
+
+
+def test_negative_codes_without_a_gap_are_a_doubt_beside_a_clear_one():
+    dataset = judged({"c": [*range(11)] * 15 + [-9] * 8 + [-2, -1] * 3})
+    assert advised(dataset.warnings) == {"missing": {"c": [-9, -1, -2]}}
+
+
+def test_new_rows_may_have_other_words_and_codes_for_no_answer():
+    fitted = judged({"age": [*range(20, 80)] * 2 + [999] * 5})
+    spec = DataSpec(interpret=True, **fitted.settings)
+    frame = pd.DataFrame({"age": ["Refused", 999, -99, 30, 41, 52], "other": 0.5})
+    new = rows_like(frame, fitted.table.columns, spec)
+    assert new.table.missing[:, 0].tolist() == [True] * 2 + [False] * 4
+    assert advised(new.warnings) == {"missing": {"age": [999, -99]}}
+
+
+def test_one_odd_answer_on_a_scale():
+    dash = judged({"c": [*AGREE, "-", "'-", "Can't judge"] * 10})
+    assert (dash.table.columns[0].levels, dash.warnings) == (tuple(AGREE), ())
+    other = judged({"c": [*AGREE, "Other"] * 10})
+    assert (other.table.columns[0].kind, "all but 'Other'" in other.warnings[0]) == ("categorical", True)
+    assert judged({"c": [*AGREE, "Other"] * 10}, missing=["Other"]).table.columns[0].levels == tuple(AGREE)
 
 
 def test_words_that_are_answers_stay(shown):
     columns = {
         "loan": ["Approved", "Declined", "Pending"] * 20,
         "job": ["Office", "Farm", "Not applicable"] * 20,
+        "country": ["DE", "DK", "SE"] * 20,
         "scale": [*AGREE, "Not applicable"] * 10,
         "age": [*map(str, [*range(20, 39)] * 3), "Refused", "Don't know", "Refused"],
     }
     cells = shown(judged(columns))
-    assert [cells[name].count(None) for name in columns] == [0, 0, 10, 3]
+    assert [cells[name].count(None) for name in columns] == [0, 0, 0, 10, 3]
     with pytest.raises(InputError, match=r"holds numbers.*`data.missing` to"):
         judged(columns, interpret=False)
 
@@ -284,6 +317,7 @@ def test_constants_with_holes_are_no_boxes():
     ("options", "separator"),
     [
         *((OPTIONS, separator) for separator in (";", "; ", ",", ", ", "|", " / ", " + ", "\n", " ")),
+        *((OPTIONS, separator) for separator in (";#", "\t", " and ")),
         (["Bus, tram or train", "Car (own, or hired)", "On foot", "Taxi"], ", "),
         (["1", "2", "3", "10"], ","),
         (["1", "2", "3", "10"], ";"),
@@ -306,6 +340,7 @@ def test_lists_of_options(options, separator, read, shown):
         ["red;small", "red;large", "blue;small", "blue;large"],
         ["A;B;C", "B;A;C", "C;B;A", "C;A;B"],
         ["New York", "York", "New Jersey", "Jersey", "New Mexico", "Mexico"],
+        ["North", "South", "East", "West", "North East", "North West", "South East", "South West"],
         ["120/80", "130/80", "120/90", "140/90"],
         ["1,2", "2,1", "3", "1,7", "0,5", "2,2"],
     ],
@@ -346,6 +381,36 @@ def test_dummies_without_their_first_level_or_a_stem(shown):
     assert cells["job"] == [level.replace("farm", "none of these") for level in job]
     with pytest.raises(InputError, match="more than one 1"):
         judged(frame, dummies={"history": list(boxes)})
+
+
+def test_dummies_are_named_by_all_that_they_share():
+    frame = pd.get_dummies(pd.DataFrame({"marital_status": ["married", "single", "widowed"] * 20}))
+    column = judged(frame).table.columns[0]
+    assert (column.name, column.levels) == ("marital_status", ("married", "single", "widowed"))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "are_ids"),
+    [
+        ("patient_id", [1, 2, 3, 4], True),
+        ("Subject", ["S1", "S2", "S3"], True),
+        ("subject", ["Art", "Law", "Maths"], False),
+        ("pid", [1, 2, 3, 4], False),
+        ("site_id", [1, 2, 3, 4], False),
+    ],
+)
+def test_a_few_ids_that_repeat(name, values, are_ids, shown):
+    dataset = judged({name: np.repeat(values, 12)})
+    assert (name not in shown(dataset), "repeats" in " ".join(dataset.warnings)) == (are_ids, are_ids)
+
+
+def test_what_kobotoolbox_adds_is_left_out(shown):
+    crops = selections(np.random.default_rng(8), ["beans", "maize", "rice"], " ", 3)
+    options = {f"crops/{option}": [int(option in cell) for cell in crops] for option in ("beans", "maize", "rice")}
+    own = {"crops": crops, **options, "crops_other": ["yam", "yam", "okra", *[None] * (N - 3)]}
+    added = {"_uuid": [f"u{row}" for row in range(N)], "_submission_time": "2024-01-31", "__version__": ["a", "b"] * 60}
+    assert list(shown(judged(own | added))) == [*options, "other"]
+    assert "exclude" not in judged(own | {"version": ["a", "b"] * 60}).settings
 
 
 def test_ids_that_repeat(shown):
