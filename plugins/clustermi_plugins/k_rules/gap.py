@@ -43,10 +43,10 @@ class Gap(KRule):
         labels = clustered.labels if len(rows) == len(clustered.X) else clustered.cluster(X)
         X = centred(X)
         X /= X.std() or 1.0
-        references = (uniform_like(X, rng) for _ in range(self.references))
-        expected = np.array([log_within(each, clustered.cluster(each)) for each in references])
+        references = (_uniform_like(X, rng) for _ in range(self.references))
+        expected = np.array([_log_within(each, clustered.cluster(each)) for each in references])
         error = expected.std() * np.sqrt(1 + 1 / self.references)
-        return {"gap": expected.mean() - log_within(X, labels), "gap_error": error}
+        return {"gap": expected.mean() - _log_within(X, labels), "gap_error": error}
 
     def choose(self, criteria: Sequence[Mapping[str, Any]]) -> list[int]:
         enough = [this for this, then in pairwise(criteria) if this["gap"] >= then["gap"] - then["gap_error"]]
@@ -60,13 +60,13 @@ class Gap(KRule):
         return [best["k"], widest["k"]] if clearly_wider else [best["k"]]
 
 
-def uniform_like(X: Floats, rng: Generator) -> Floats:
+def _uniform_like(X: Floats, rng: Generator) -> Floats:
     """As many rows as the centred X, uniform between its extremes on each principal axis."""
     axes = np.linalg.svd(X, full_matrices=False).Vh
     scores = X @ axes.T
     return np.asarray(rng.uniform(scores.min(axis=0), scores.max(axis=0), scores.shape) @ axes)
 
 
-def log_within(X: Floats, labels: Integers) -> float:
+def _log_within(X: Floats, labels: Integers) -> float:
     floor = _LEAST_SHARE * (np.square(X).sum() or 1.0)
     return float(np.log(max(np.square(residuals(X, labels)).sum(), floor)))

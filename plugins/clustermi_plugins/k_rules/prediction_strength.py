@@ -42,8 +42,8 @@ class PredictionStrength(KRule):
         for _ in range(self.splits):
             halves = np.array_split(rng.permutation(n)[: self.rows], 2)
             first, second = clustered.carry(np.array([np.bincount(half, minlength=n) for half in halves]))
-            strengths.append(strength(first[halves[0]], second[halves[0]], clustered.k))
-            strengths.append(strength(second[halves[1]], first[halves[1]], clustered.k))
+            strengths.append(_strength(first[halves[0]], second[halves[0]], clustered.k))
+            strengths.append(_strength(second[halves[1]], first[halves[1]], clustered.k))
         return {"prediction_strength": float(np.mean(strengths))}
 
     def choose(self, criteria: Sequence[Mapping[str, Any]]) -> list[int]:
@@ -58,7 +58,7 @@ class PredictionStrength(KRule):
         return [best]
 
 
-def strength(own: Integers, predicted: Integers, k: int) -> float:
+def _strength(own: Integers, predicted: Integers, k: int) -> float:
     """The least share of a cluster's pairs that `predicted` joins. It is 0 unless all k clusters have a pair."""
     counts = indicators(own).T @ indicators(predicted)
     sizes = counts.sum(axis=1)

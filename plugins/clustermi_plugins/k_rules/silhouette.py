@@ -36,7 +36,7 @@ class Silhouette(KRule):
 
     def measure(self, clustered: Clustered, rng: Generator) -> dict[str, float]:
         rows = some_rows(len(clustered.X), self.rows, rng)
-        return {"silhouette": mean_silhouette(centred(clustered.X[rows]), clustered.labels[rows], self.metric)}
+        return {"silhouette": _mean_silhouette(centred(clustered.X[rows]), clustered.labels[rows], self.metric)}
 
     def choose(self, criteria: Sequence[Mapping[str, Any]]) -> list[int]:
         widths = {entry["k"]: entry["silhouette"] for entry in criteria}
@@ -46,7 +46,7 @@ class Silhouette(KRule):
         return [k for k in ranked if widths[k] >= widths[best] - _NEAR]
 
 
-def mean_silhouette(X: Floats, labels: Integers, metric: str = "euclidean") -> float:
+def _mean_silhouette(X: Floats, labels: Integers, metric: str = "euclidean") -> float:
     from scipy.spatial.distance import cdist
 
     members = indicators(labels)

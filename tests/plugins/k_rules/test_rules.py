@@ -8,9 +8,9 @@ from clustermi_framework import Clustered
 from clustermi_framework._base.records import recording
 from clustermi_plugins import BIC, ICL, AutoRule, Gap, KMeans, PredictionStrength, Silhouette
 from clustermi_plugins.k_rules._separation import separation
-from clustermi_plugins.k_rules.gap import log_within, uniform_like
-from clustermi_plugins.k_rules.prediction_strength import strength
-from clustermi_plugins.k_rules.silhouette import mean_silhouette
+from clustermi_plugins.k_rules.gap import _log_within, _uniform_like
+from clustermi_plugins.k_rules.prediction_strength import _strength
+from clustermi_plugins.k_rules.silhouette import _mean_silhouette
 from running import quick_run
 from support import blobs, with_holes
 
@@ -36,7 +36,7 @@ def corners(k, n=120, seed=0):
 def test_the_silhouette_is_that_of_scikit_learn(metric):
     X, labels = blobs(n=620, gap=1.5)
     labels[0] = 7  # a cluster of one row, after a gap in the numbers
-    assert mean_silhouette(X, labels, metric) == pytest.approx(silhouette_score(X, labels, metric=metric))
+    assert _mean_silhouette(X, labels, metric) == pytest.approx(silhouette_score(X, labels, metric=metric))
 
 
 def test_the_strength_is_the_least_share_of_pairs_kept_together():
@@ -44,17 +44,17 @@ def test_the_strength_is_the_least_share_of_pairs_kept_together():
     shares = [
         np.mean([predicted[a] == predicted[b] for a, b in combinations(np.flatnonzero(own == j), 2)]) for j in range(3)
     ]
-    assert strength(own, predicted, 3) == pytest.approx(min(shares))
-    assert strength(own, own, 3) == 1
-    assert strength(own, own, 4) == 0
+    assert _strength(own, predicted, 3) == pytest.approx(min(shares))
+    assert _strength(own, own, 3) == 1
+    assert _strength(own, own, 4) == 0
 
 
 def test_the_gap_measures_pairwise_distances_against_a_box_on_the_principal_axes():
     X, labels = blobs(n=60)
     by_pairs = sum(np.square(X[labels == j, None] - X[labels == j]).sum() / (2 * 20) for j in range(3))
-    assert log_within(X, labels) == pytest.approx(np.log(by_pairs))
+    assert _log_within(X, labels) == pytest.approx(np.log(by_pairs))
     line = np.outer(np.linspace(-1, 1, 2_000) ** 3, [3.0, 4.0])
-    drawn = uniform_like(line, RNG(0))
+    drawn = _uniform_like(line, RNG(0))
     np.testing.assert_allclose(drawn[:, 1], drawn[:, 0] * 4 / 3, atol=1e-9)
     assert drawn[:, 0].std() == pytest.approx(6 / np.sqrt(12), rel=0.05)
 
