@@ -34,6 +34,7 @@ def impute(
     *,
     imputer: Any = "jm-dp",
     k: int | None = None,
+    preset: str = "paper",
     data_options: Mapping[str, Any] | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -47,6 +48,8 @@ def impute(
     imputer : name, mapping or Imputer
     k : int, optional
         The number of clusters, for an imputer that depends on it.
+    preset : "paper" or "auto"
+        "auto" reads the table and guards the imputer as a run of that preset does.
     data_options : mapping, optional
         Keys of a spec's `data` section, such as `exclude` or `bounds`.
     seed, jobs : int, optional
@@ -59,7 +62,7 @@ def impute(
     """
     path = data if isinstance(data, str | os.PathLike) else None
     keys = {"data": {**(data_options or {}), "path": path}, "m": m, "imputer": imputer, "seed": seed}
-    spec = validated(RunSpec, keys | ({} if k is None else {"k": k}))
+    spec = validated(RunSpec, keys | {"preset": preset} | ({} if k is None else {"k": k}))
     dataset, imputations, summary = impute_job(spec, Context(jobs=jobs), None if path else data)
     warn_of(summary["warnings"])
     tables = [completed(dataset.table, cells).values for cells in imputations]

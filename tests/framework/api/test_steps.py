@@ -20,6 +20,15 @@ def test_the_steps_one_by_one_give_what_a_run_gives():
     assert pooled.between == pytest.approx(found.between)
 
 
+def test_impute_under_auto_keeps_a_column_without_negative_values_so():
+    X = with_holes(np.abs(np.random.default_rng(0).normal(size=(80, 3))), 0.3)
+    lowest = {
+        preset: np.min(impute(X, 4, imputer=QUICK["imputer"], preset=preset, seed=1, jobs=1))
+        for preset in ("paper", "auto")
+    }
+    assert lowest["paper"] < 0 <= lowest["auto"]
+
+
 def test_impute_fills_a_frame_in_its_own_types():
     frame = pd.read_csv(DATA / "penguins.csv").astype({"sex": "category"}).set_index(np.arange(344) * 2)
     before = frame.copy()
