@@ -17,6 +17,7 @@ _MOST_ROWS = 60
 _CHOICES = {"prepare": "Columns", "clusterer": "Model", "choose_k": "Number of clusters"}
 _ONLY_IN_THE_FILE = ("k", "between_share", "tables", "log_likelihood", "parameters", "bic_gain")
 _LEGEND = {
+    "separation": "Separation is the distance between the two nearest clusters, in their own standard deviations.",
     "corrected": "Corrected is the total relative to chance, which makes different k comparable.",
     "smallest": "Smallest is the share of the rows in the smallest cluster.",
     "bic": "Lower is better for BIC and ICL. Entropy is 1 if no row is in doubt.",
@@ -39,6 +40,8 @@ def present(summary: Summary, out: Path | None, as_json: bool) -> None:
             say(f"Check: {finding['verdict']}")
     for note in summary["notes"]:
         say(f"Note: {note}")
+    if summary["warnings"]:
+        say(f"See the {counted(len(summary['warnings']), 'warning')} above.")
     page = out and out / "report.html"
     seed = f" Seed {summary['seed']}." if "seed" in summary else ""
     say(f"Results are in {out}{f'; open {page}' if page and page.exists() else ''}.{seed}")

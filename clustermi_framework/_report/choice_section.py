@@ -72,6 +72,8 @@ def _table(digest: Digest, titles: dict[str, str]) -> Listing:
     records = [{key: entry.get(key) for key in keys} for entry in analysis.criteria]
     tables = analysis.criteria[0].get("tables", digest.m)
     caption = f"Lower is better for instability{', BIC and ICL' if 'bic' in titles else ''}."
+    if "separation" in titles:
+        caption += " Separation is the distance between the two nearest clusters, in their own standard deviations."
     if "silhouette" in titles:
         caption += " A higher silhouette means clusters that lie further apart."
     if "bic" in titles and analysis.verdict == "none":
@@ -81,7 +83,7 @@ def _table(digest: Digest, titles: dict[str, str]) -> Listing:
     if "smallest" in titles:
         caption += " Smallest is the smallest cluster's share of the rows."
     if "entropy" in titles:
-        caption += " An entropy of 1 means that no row is in doubt; above 0.8 is usually called good separation."
+        caption += " An entropy of 1 means that no row is in doubt; above 0.8 is usually called good."
     if tables > 1:
         caption += f" The criteria are pooled over {tables:,} imputations."
     return Listing("criteria", records, ["k", *titles.values()], rows, caption)
