@@ -168,18 +168,17 @@ def distinct_names(header: Iterable[str], source: str) -> list[str]:
     typed = [tidy(name) for name in header]
     check_width(len(typed), source)
     names: list[str] = []
-    taken, repeats = set(typed), Counter[str]()
+    taken, seen, repeats = set(typed), set[str](), Counter[str]()
     for position, given in enumerate(typed):
         name = stem = given or (f"x{position}" if position else ROW_NAMES)
-        if not given or given in repeats:
-            while name in taken:
-                repeats[stem] += 1
-                name = f"{stem}.{repeats[stem]}"
-        repeats[given] += 0
+        is_first = bool(given) and given not in seen
+        while not is_first and name in taken:
+            repeats[stem] += 1
+            name = f"{stem}.{repeats[stem]}"
+        seen.add(given)
         taken.add(name)
         names.append(name)
-    if renamed := [
-        f"{given!r} as {name!r}" for given, name in zip(typed, names, strict=True) if given and given != name
-    ]:
+    renamed = [f"{given!r} as {name!r}" for given, name in zip(typed, names, strict=True) if given and given != name]
+    if renamed:
         record_warning(f"Some column names are duplicated in {source}. The repeats were read: {listing(renamed)}.")
     return names

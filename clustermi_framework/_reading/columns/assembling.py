@@ -51,7 +51,8 @@ def table_of(columns: Sequence[Coded], n: int) -> Table:
 def ids_of(cells: Cells, *, may_repeat: bool = False) -> tuple[str, ...]:
     """The ids as they were written."""
     ids = cells.texts()
-    if repeats := ids.count("") if may_repeat else len(ids) - len(set(ids) - {""}):
+    repeats = ids.count("") if may_repeat else len(ids) - len(set(ids) - {""})
+    if repeats:
         record_warning(
             f"The id column {cells.name!r} is empty or repeats an earlier id in {counted(repeats, 'row')}. "
             "Results keep the order of the rows, so match them by position."

@@ -91,9 +91,8 @@ def _read(data: bytes, path: Path, request: Request) -> Sheet:
                 if member.chosen:
                     request = replace(request, spec=request.spec.model_copy(update={"sheet": None}))
             else:
-                return _table(
-                    data, form, request, _catalogue(path, catalogues) if form in ("sas7bdat", "xpt") else None
-                )
+                catalogue = _catalogue(path, catalogues) if form in ("sas7bdat", "xpt") else None
+                return _table(data, form, request, catalogue)
     raise InputError(f"{request.source} holds archives within archives. Unpack it, and give the table's file.")
 
 

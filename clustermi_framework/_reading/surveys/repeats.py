@@ -27,7 +27,7 @@ _PERSON_AND_ID = (
 )
 _OF_A_PERSON = re.compile(rf"(?i){_PERSON_AND_ID}|subject|participant|respondent|pid|mrn")
 _SURELY_OF_A_CASE = re.compile(rf"(?i){_PERSON_AND_ID}|subject|participant|mrn|(record[\W_]?)?id")
-_OF_A_CASE = re.compile(r"(?i)((record|case|study|user|customer|student)[\W_]?)?id|seqn")
+_OF_A_CASE = re.compile(r"(?i)((record|case|study|user|customer|client|member|student|child|animal)[\W_]?)?id|seqn")
 # These may also be counts, so they are ids only where the rows of each value stand together.
 _PERHAPS_AN_ID = re.compile(
     r"(?i)patient|person|subj|case|child|animal|id[\W_]?(no|nr|num|code)|(s|u|r|case|hh)id|pidp"
@@ -41,9 +41,14 @@ def repeating_id(parser: Parser) -> Cells | None:
     sheet, spec = parser.sheet, parser.spec
     if spec.id:
         ids = sheet.find(spec.id)
-        return ids if ids and cases_of(ids).max() + 1 < sheet.n else None
-    sizes = {cells: cases_of(cells).max() + 1 for cells in sheet.columns if _may_be_id(cells)}
+        return ids if ids and _count(ids) < sheet.n else None
     used = {*spec.kinds, *spec.levels, *(spec.columns or ()), spec.truth}
+    # REDCap begins with the record's id, under whatever name the project gave it.
+    if any(map(sheet.find, _REDCAP)):
+        first = sheet.columns[0]
+        if first.name not in (*_REDCAP, *used) and _is_in_runs(first) and 2 < _count(first) < sheet.n:
+            return first
+    sizes = {cells: _count(cells) for cells in sheet.columns if _may_be_id(cells)}
     found = [cells for cells, size in sizes.items() if size < sheet.n and cells.name not in used]
     found = [cells for cells in found if sizes[cells] > screening.FEW_IDS or _names_a_few(cells)]
     distinct = [cells for cells, size in sizes.items() if size == sheet.n]
@@ -73,7 +78,8 @@ def judge_repeats(columns: Sequence[Cells], ids: Cells | None) -> Iterator[Judge
 
 
 def warn_of_repeats(ids: Cells, sheet: Sheet) -> None:
-    cases, name = counted(int(cases_of(ids).max()) + 1, "id"), json.dumps(ids.name, ensure_ascii=False)
+    cases = counted(_count(ids), "id")
+    name = json.dumps(ids.name, ensure_ascii=False)
     record_warning(
         f"The id column {ids.name!r} repeats: {cases} share {counted(sheet.n, 'row')}, and each row was clustered as a "
         f'case of its own. For one row an id, set `data.id` to {name} and `data.repeats` to "first", '
@@ -119,11 +125,20 @@ def one_row_each(parser: Parser) -> Sheet:
     return replace(rows_of(sheet, firsts), columns=columns)
 
 
+def _count(ids: Cells) -> int:
+    return int(cases_of(ids).max()) + 1
+
+
 def _may_be_id(cells: Cells) -> bool:
     if _PERHAPS_AN_ID.fullmatch(cells.name):
-        return bool((np.diff(cases_of(cells)) >= 0).all())
+        return _is_in_runs(cells)
     named = screening.is_id_name(cells.name) or _OF_A_PERSON.fullmatch(cells.name) is not None
     return named and not screening.is_row_names(cells.name)
+
+
+def _is_in_runs(cells: Cells) -> bool:
+    """Whether the rows of each value stand together."""
+    return bool((np.diff(cases_of(cells)) >= 0).all())
 
 
 def _names_a_few(cells: Cells) -> bool:

@@ -44,6 +44,9 @@ def _all_but_one(name: str, answers: list[str]) -> Iterator[Judgement]:
     """A doubt, if one answer spoils a scale. It may be a step in other words, or none, as "Other" is."""
     if not _FEWEST_BESIDE_ONE < len(answers) <= _MOST_BESIDE_ONE:
         return
+    # The odd one is in only one of two sets of three, which rules out most columns cheaply.
+    if len(answers) >= 6 and not (places_of(answers[:3]) or places_of(answers[-3:])):
+        return
     for odd in answers:
         rest = [answer for answer in answers if answer != odd]
         if places := places_of(rest):

@@ -8,16 +8,17 @@ _CODE = r"[-+−]?\d{1,4}"
 _IN_FRONT = re.compile(rf"[(\[]?(?P<code>{_CODE})(?:[)\]]|\.(?!\d)|(?= ?[-–—=:(])| ) ?[-–—=:]? ?(?P<rest>\(?[^\W\d].*)")
 _BEHIND = re.compile(rf"(?P<rest>[^\W\d].*?) ?(?:[(\[]|[-–—=:] | )(?P<code>{_CODE})[)\]]?")
 
-_SAY = "(say|answer|respond|disclose|state|tell|share|specify|(self )?identify)"
+_SAY = "(say|answer|respond|disclose|state|tell|share|specify|(self )?identify)( this( question)?)?"
 # These mean that no answer was given, wherever they stand. ASKU, NASK and NAVU are among REDCap's codes.
 _NO_ANSWER = re.compile(
     r"(i )?(really )?(dont|do not|does not|doesnt|did not|didnt) (know|remember|recall)( enough.*)?|dk(na|ref|rf)?"
     rf"|(i |id )?(would )?(prefers?|preferred|rather|choose|chose) not( to)?( {_SAY})?"
     rf"|(i )?(dont|do not|did not|didnt) (wish|want) to {_SAY}|(not |un)willing to {_SAY}"
     rf"|(i )?(refus|declin)(e|es|ed) to {_SAY}|(patient|respondent) (refused|declined)"
-    r"|undisclosed|no idea|asku|nask|navu|missing (data|value|answer|refused|dont know|unknown)"
+    r"|undisclosed|withheld|no idea|asku|nask|navu|missing (data|value|answer|refused|dont know|unknown)"
     r"|(i )?(cant|cannot|can not|unable to) (say|choose|remember|recall|answer)"
-    r"|no (answer|response|reply|data|information)( given)?|(item )?non ?response|unanswered|(did not|didnt) answer"
+    r"|no (answer|response|reply|data|information)( given| provided)?|(item )?non ?response"
+    r"|unanswered|(did not|didnt) answer"
     r"|not (answered|stated|ascertained|recorded|reported|disclosed|provided|known|specified)"
     r"|system missing|sysmis|refusal|weiss( ich)? nicht|keine angaben?|(antwort )?verweigert"
     r"|(je )?ne sai[st] pas|nsp|(je )?prefere ne pas repondre|sans reponse|no (sabe|contesta|responde|lo se)"
@@ -30,7 +31,7 @@ _OUTCOME = re.compile(r"accepted|approved|granted|pending|completed?|present|con
 _OFF_SCALE = re.compile(
     r"((item|schedule|question) )?(not|in) ?applicable|(does not|doesnt) apply( to me)?|n ?a|nap|iap|niu|ref|rf|nr|ni"
     r"|not (asked|available|relevant|in universe|given)|no comment"
-    r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|not (done|measured)"
+    r"|(i have )?no opinion|(im |i am )?(not sure|unsure)|(valid|legitimate) skip|not (done|measured|used)"
     r"|no basis to judge|(cant|cannot|can not|unable to) (judge|rate|assess|tell)|not enough (information|experience).*"
     r"|(i )?(did not|didnt|do not|dont|have not|havent) used?( it| this.*)?"
 )
@@ -82,5 +83,5 @@ def _alternatives(text: str) -> list[str]:
         return []
     # Interviewers' marks, as in "Refused (VOL.)", say nothing of the answer.
     words = re.sub(r"(?i)[(\[](vol|spontaneous|do not read)[^)\]]*[)\]]", "", numbered(text)[1])
-    parts = re.split(r"[/,;(]| or ", re.sub(r"(?i)\b([nd])/([akr])\b", r"\1\2", words))
+    parts = re.split(r"[/,;(]| or | [-–] ", re.sub(r"(?i)\b([nd])/([akr])\b", r"\1\2", words))
     return list(filter(None, map(plain, parts)))

@@ -232,7 +232,7 @@ def test_new_rows_may_have_other_words_and_codes_for_no_answer():
 
 
 def test_one_odd_answer_on_a_scale():
-    dash = judged({"c": [*AGREE, "-", "'-", "Can't judge"] * 10})
+    dash = judged({"c": [*AGREE, "-", "'-", "Can't judge", "N/A - not used"] * 10})
     assert (dash.table.columns[0].levels, dash.warnings) == (tuple(AGREE), ())
     other = judged({"c": [*AGREE, "Other"] * 10})
     assert (other.table.columns[0].kind, "all but 'Other'" in other.warnings[0]) == ("categorical", True)
@@ -402,6 +402,11 @@ def test_dummies_are_named_by_all_that_they_share():
 def test_a_few_ids_that_repeat(name, values, are_ids, shown):
     dataset = judged({name: np.repeat(values, 12)})
     assert (name not in shown(dataset), "repeats" in " ".join(dataset.warnings)) == (are_ids, are_ids)
+
+
+def test_the_first_column_of_a_redcap_export_is_its_id(shown):
+    dataset = judged({"screening": np.repeat(np.arange(20), 2), "redcap_event_name": ["base_arm_1", "end_arm_1"] * 20})
+    assert (list(shown(dataset)), "20 ids share 40 rows" in dataset.warnings[0]) == (["other"], True)
 
 
 def test_what_kobotoolbox_adds_is_left_out(shown):
