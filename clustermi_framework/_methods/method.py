@@ -1,5 +1,6 @@
 """What the methods of all stages have in common."""
 
+import inspect
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -50,6 +51,8 @@ class Method(BaseModel):
         super().__init_subclass__(**kwargs)
         for plain, fast in cls._routes:
             close_bypass(cls, plain, fast)
+        # Finding docstrings means parsing the class's source. For all methods that would double the time to load them.
+        cls.model_config["use_attribute_docstrings"] = not _describes_its_options(cls)
 
     def check(self, table: Table, k: int) -> None:
         """Raise `InputError`, naming the cause and the remedy, if the method cannot serve this table and k."""
@@ -57,6 +60,15 @@ class Method(BaseModel):
     def memory(self, n: int, p: int) -> int:
         """Bytes that one call needs for n rows and p columns, if that is far more than its input."""
         return 0
+
+
+def _describes_its_options(cls: type) -> bool:
+    """Whether each field in the class's own body is given a description, as `Field` does."""
+    try:
+        names = inspect.get_annotations(cls)
+    except NameError:  # from Python 3.14 on, an annotation may name what is not yet defined
+        return False
+    return all(getattr(vars(cls).get(name), "description", None) for name in names)
 
 
 def options_of(method: Method) -> dict[str, Any]:

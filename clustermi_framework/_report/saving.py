@@ -4,6 +4,8 @@ import io
 import math
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 from clustermi_framework._report.lettering import width_of
 
@@ -57,10 +60,11 @@ def svg_of(figure: Figure) -> str:
     return _HASHED_NAME.sub(lambda name: f"n{numbers.setdefault(name[0], len(numbers))}", text.getvalue())
 
 
-def write_png(figure: Figure, path: Path) -> bool:
-    """Return whether the installed fonts had every character."""
+def png_of(figure: Figure) -> tuple[Callable[[Path], None], bool]:
+    """A function that writes the drawn pixels, in any thread, and whether the installed fonts had every character."""
     canvas: Any = FigureCanvasAgg(figure)
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing from")
-        canvas.print_png(path, pil_kwargs={"compress_level": 2})
-    return not any("Glyph" in str(warning.message) for warning in caught)
+        canvas.draw()
+    write = partial(imsave, arr=canvas.buffer_rgba(), origin="upper", dpi=figure.dpi, pil_kwargs={"compress_level": 2})
+    return write, not any("Glyph" in str(warning.message) for warning in caught)

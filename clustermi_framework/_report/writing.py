@@ -1,6 +1,8 @@
 """A report as files: the page, each figure as SVG and PNG, and each table as CSV."""
 
 import base64
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from clustermi_framework._report.comparison_page import comparison_page
 from clustermi_framework._report.followup_pages import followup_page
 from clustermi_framework._report.page import Listing, Page, Picture
 from clustermi_framework._report.run_page import run_page
-from clustermi_framework._report.saving import svg_of, write_png
+from clustermi_framework._report.saving import png_of, svg_of
 from clustermi_framework._report.study_pages import study_page
 from clustermi_framework._results.analysis import Analysis
 from clustermi_framework._statistics.digest import Digest
@@ -47,7 +49,7 @@ def write_report(found: Analysis | Comparison | Study | FollowUp, folder: Path) 
     page = _page(found)
     for name in ("figures", "tables"):
         (folder / name).mkdir()
-    drawn = {item.name: _save(item, folder / "figures") for item in page.content() if isinstance(item, Picture)}
+    drawn = _saved((item for item in page.content() if isinstance(item, Picture)), folder / "figures")
     for item in page.content():
         if isinstance(item, Listing):
             write_rows(folder / "tables" / f"{item.name}.csv", item.records)
@@ -70,11 +72,20 @@ def _page(found: Analysis | Comparison | Study | FollowUp) -> Page:
     return comparison_page(found) if isinstance(found, Comparison) else study_page(found)
 
 
-def _save(picture: Picture, folder: Path) -> _Drawn:
-    figure, path = picture.draw(), folder / f"{picture.name}.svg"
-    path.write_bytes(svg_of(figure).encode())
-    width, height = (round(inches * _PIXELS_AN_INCH) for inches in figure.get_size_inches())
-    return _Drawn(path, width, height, write_png(figure, path.with_suffix(".png")))
+def _saved(pictures: Iterable[Picture], folder: Path) -> dict[str, _Drawn]:
+    """Each PNG is compressed while the next figure is drawn."""
+    drawn, writes = {}, []
+    with ThreadPoolExecutor(1) as writer:
+        for picture in pictures:
+            figure, path = picture.draw(), folder / f"{picture.name}.svg"
+            path.write_bytes(svg_of(figure).encode())
+            write_png, lettered = png_of(figure)
+            writes.append(writer.submit(write_png, path.with_suffix(".png")))
+            width, height = (round(inches * _PIXELS_AN_INCH) for inches in figure.get_size_inches())
+            drawn[picture.name] = _Drawn(path, width, height, lettered)
+    for write in writes:
+        write.result()
+    return drawn
 
 
 def _within_budget(drawn: dict[str, _Drawn]) -> dict[str, _Drawn]:
