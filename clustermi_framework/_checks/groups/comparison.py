@@ -12,7 +12,7 @@ from numpy.random import Generator
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._checks.groups.observed import Observed
 from clustermi_framework._checks.groups.reference import latent_root, reference_tables
-from clustermi_framework._checks.groups.signs import FIRST, signs_of
+from clustermi_framework._checks.groups.signs import OF_TWO_GROUPS, signs_of
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._execution.runner import Runner
 from clustermi_framework._execution.units import Arrays, Unit
@@ -21,7 +21,7 @@ from clustermi_framework._pipeline.streams import Stream
 # Reference tables come in blocks. After each of these counts of blocks, more are drawn only if the answer is open.
 _BLOCK, _ROUNDS = 25, (2, 6, 16)
 LEVEL = 0.05
-# Two overlapping groups are the commonest case and show only on the first axis, so that sign gets most of the level.
+# Two overlapping groups are the commonest case and show in few signs, so those get most of the level.
 _HEAD_START = 1.0
 # No real cloud is exactly like its reference tables, so more rows must not make ever smaller differences count.
 _LEAST_DEVIATION = 0.03
@@ -78,7 +78,7 @@ def ranked(signs: dict[str, Floats]) -> Comparison:
     values = np.array(list(signs.values()))
     excess = values - values[:, 1:].mean(axis=1, keepdims=True)
     spread = values[:, 1:].std(axis=1, ddof=1)
-    head_start = np.array([_HEAD_START * (name == FIRST) for name in signs])
+    head_start = np.array([_HEAD_START * (name in OF_TWO_GROUPS) for name in signs])
     of_references = (excess[:, 1:] / np.maximum(spread, 1e-4)[:, None] + head_start[:, None]).max(axis=0)
     deviations = excess[:, 0] / np.maximum(spread, _LEAST_DEVIATION)
     rivals = np.count_nonzero(of_references >= (deviations + head_start).max() - 1e-3)

@@ -7,16 +7,20 @@ from numpy.random import Generator
 
 from clustermi_framework._base.arrays import Floats
 from clustermi_framework._checks.groups.axes import Axes, leading_axes, transposed
+from clustermi_framework._checks.groups.classes import sufficiency_of_two
 from clustermi_framework._checks.groups.observed import Observed
 from clustermi_framework._checks.groups.splits import within_best_split, within_k_means
 
-FIRST = "two_on_first_axis"
-ON_FIRST_AXIS = (FIRST, "three_on_first_axis")
+_FIRST, _SUFFICE = "two_on_first_axis", "two_classes_suffice"
+OF_TWO_GROUPS = (_FIRST, _SUFFICE)
+ON_FIRST_AXIS = (*OF_TWO_GROUPS, "three_on_first_axis")
 # These tell a table from one cloud, but do not say that its groups lie apart.
-INDIRECT = ("lopsided", "levels")
+INDIRECT = ("lopsided", "levels", _SUFFICE)
 
 _SHARED_AXES, _MOST_AXES, _ROWS_AN_AXIS, _COLUMN_STARTS = 4, 10, 15, 12
 _LEAST_IN_A_LEVEL = 5
+# Coarse columns are examined as classes if there are so many, and so many for each continuous one, which tells more.
+_LEAST_COARSE = 4
 
 
 def signs_of(tables: Floats, observed: Observed, rng: Generator) -> dict[str, Floats]:
@@ -26,6 +30,9 @@ def signs_of(tables: Floats, observed: Observed, rng: Generator) -> dict[str, Fl
     if observed.related.any():
         axes = leading_axes(tables[:, observed.related], observed.seen[observed.related], _SHARED_AXES)
         signs |= _of_related(axes, rng)
+        coarse, fine = observed.related & ~observed.continuous, observed.related & observed.continuous
+        if coarse.sum() >= _LEAST_COARSE * max(fine.sum(), 1):
+            signs[_SUFFICE] = sufficiency_of_two(tables[:, coarse], observed.seen[coarse], axes.scores[:, 0])
     if observed.continuous.any():
         most = int(np.clip(len(observed.rows) // _ROWS_AN_AXIS, 2, _MOST_AXES))
         axes = leading_axes(tables[:, observed.continuous], observed.seen[observed.continuous], most)
@@ -40,7 +47,7 @@ def _of_related(axes: Axes, rng: Generator) -> dict[str, Floats]:
     scores, weights = axes.scores, axes.weights
     three = scores[:, :3]
     within = {
-        FIRST: within_best_split(scores[:, :1], weights, np.ones((1, 1), dtype=scores.dtype)),
+        _FIRST: within_best_split(scores[:, :1], weights, np.ones((1, 1), dtype=scores.dtype)),
         "three_on_first_axis": within_k_means(scores[:, :1], weights, 3, rng),
         "two_on_three_axes": within_best_split(three, weights, np.eye(three.shape[1], dtype=scores.dtype)),
         "three_on_two_axes": within_k_means(scores[:, :2], weights, 3, rng),

@@ -8,6 +8,7 @@ from sklearn.cluster import KMeans
 
 from clustermi_framework import Column, Table
 from clustermi_framework._checks.groups.axes import correlations, filled, leading_axes
+from clustermi_framework._checks.groups.classes import sufficiency_of_two
 from clustermi_framework._checks.groups.comparison import ranked
 from clustermi_framework._checks.groups.margins import shaped_scores
 from clustermi_framework._checks.groups.modes import has_valley
@@ -43,6 +44,25 @@ def test_the_shares_within_are_those_of_k_means():
     two, three = KMeans(2, n_init=3, random_state=0).fit(first[0].T), KMeans(3, n_init=3, random_state=0).fit(X)
     assert within_best_split(first, axes.weights, np.ones((1, 1))) == pytest.approx(two.inertia_ / 150, abs=0.02)
     assert within_k_means(plain, axes.weights, 3, RNG(0)) == pytest.approx(three.inertia_ / 150 / X.var(axis=0).sum())
+
+
+def naive_log_likelihood(answers, axis, centres):
+    members = np.exp(-np.square(axis[:, None] - centres))
+    for _ in range(12):
+        members /= members.sum(axis=1, keepdims=True)
+        yes = (members.T @ (answers == 1) + 0.5) / (members.T @ ~np.isnan(answers) + 1)
+        cells = np.where(answers[:, None] == 1, yes, np.where(answers[:, None] == 0, 1 - yes, 1))
+        members = members.mean(axis=0) * cells.prod(axis=2)
+    return np.log(members.sum(axis=1)).sum()
+
+
+def test_what_a_third_class_adds_is_that_of_a_naive_em():
+    latent = one_factor(500, 6)
+    answers, axis = with_holes(1.0 * (latent > 0.3), 0.15), stats.zscore(latent.sum(axis=1))
+    added = naive_log_likelihood(answers, axis, [-1.5, 0, 1.5]) - naive_log_likelihood(answers, axis, [-1, 1])
+    scores = np.nan_to_num(answers - 0.5).T[None]
+    assert added > 5
+    assert sufficiency_of_two(scores, ~np.isnan(answers.T), axis[None]) == pytest.approx(-np.log(added + 3), abs=1e-3)
 
 
 @pytest.mark.parametrize(

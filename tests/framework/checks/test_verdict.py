@@ -70,6 +70,14 @@ def test_two_classes_show_in_four_yes_no_columns():
     assert level_of(discrete(with_holes(answers, 0.1), "binary")) != "none"
 
 
+def test_a_smaller_class_shows_in_yes_no_columns_that_leave_no_gap():
+    def answers(rng):
+        return 1.0 * ((rng.random((600, 5)) < 0.85) == (rng.random((600, 1)) < 0.25))
+
+    levels = [level_of(discrete(with_holes(answers(RNG(seed)), 0.15), "binary")) for seed in range(10, 16)]
+    assert levels.count("none") <= 1
+
+
 def test_two_parties_are_weak_evidence_though_one_strong_trait_could_mimic_them():
     votes = pd.read_csv(DATA / "votes.csv").drop(columns="Class").apply(lambda votes: votes.map({"n": 0, "y": 1}))
     evidence = evidence_of(discrete(votes.to_numpy(float), "binary"), 0, Runner())
