@@ -24,10 +24,7 @@ def comparison_page(found: Comparison) -> Page:
     sections = suite_sections(found) if found.tables else [_ranking(found)]
     pairs = [value for a, row in found.agreement.items() for b, value in row.items() if a != b and value is not None]
     if pairs:
-        summary.append(
-            f"Between two combinations, the adjusted Rand index is {decimal(float(np.median(pairs)), 2)} at the median "
-            f"and {decimal(min(pairs), 2)} at the least. The nearer to 1, the less the choice of method matters."
-        )
+        summary.append(f"{_agreement_in_words(pairs)} The nearer to 1, the less the choice of method matters.")
         sections.append(_agreement(found))
     if failed := [row for row in found.by_table or found.rows if row["error"]]:
         summary.append(
@@ -89,6 +86,14 @@ def _ranking(found: Comparison) -> Section:
     rows = [[named(row["combination"]), str(row["k"]), *(decimal(row[key]) for key in keys)] for row in by_k]
     every_k = Listing("instability", by_k, header[: 2 + len(keys)], rows, "Instability at every k", folded=True)
     return Section("ranking", "Ranking", [Part("", [picture, table, every_k])])
+
+
+def _agreement_in_words(pairs: list[float]) -> str:
+    """Each pair of combinations is listed in both orders."""
+    median, least = decimal(float(np.median(pairs)), 2), decimal(min(pairs), 2)
+    if len(pairs) == 2:
+        return f"Between the two combinations, the adjusted Rand index is {least}."
+    return f"Between two combinations, the adjusted Rand index is {median} at the median and {least} at the least."
 
 
 def _agreement(found: Comparison) -> Section:
