@@ -1,11 +1,11 @@
 """Bias, coverage and false alarms of the outcomes' contrasts, when about 15% of the rows are misplaced.
 
 Each table has 600 rows in two equally likely groups, and six columns with 30% of their cells missing. It is clustered
-once by the real pipeline, with latent-class. Outcomes of each kind are then drawn for it, with and without an effect,
-several times. In the adjusted designs the outcome also follows a covariate that differs between the groups and lacks
-30% of its cells: a column that is not clustered, or the first of those that are.
+by the real pipeline, with latent-class. Outcomes of each kind are then drawn for it, with and without an effect. In the
+adjusted designs the outcome also follows a covariate that differs between the groups and lacks 30% of its cells: a
+column that is not clustered, or the first of those that are.
 
-    python examples/benchmarks/study_outcomes.py [TABLES [DRAWS_A_TABLE]]
+    python examples/benchmarks/study_outcomes.py [TABLES]
 """
 
 import measure  # noqa: F401  (first, to keep BLAS to one thread)
@@ -108,13 +108,13 @@ def trials(found: Clustered, adjustment: str, rng: np.random.Generator) -> Itera
 
 
 def summary(trials: pd.DataFrame) -> pd.Series:
-    """Percentages. The Monte Carlo error of the bias allows for the draws that share a table."""
+    """Percentages, with the Monte Carlo error of the bias."""
     real, null = trials[trials["effect"] != 0], trials[trials["effect"] == 0]
     effect = real["effect"].iloc[0]
     figures = {
         "naive bias": real["naive error"].mean() / effect,
         "bias": real["error"].mean() / effect,
-        "±": real.groupby("table")["error"].mean().sem() / effect,
+        "±": real["error"].sem() / effect,
         "coverage": real["covered"].mean(),
         "false alarms": null["alarm"].mean(),
         "of the contrast": 1 - null["covered"].mean(),
@@ -123,15 +123,14 @@ def summary(trials: pd.DataFrame) -> pd.Series:
     return 100 * pd.Series(figures)
 
 
-def main(tables: int = 91, draws: int = 8) -> None:
-    """The adjusted designs cost ten regressions each, so they get one draw a table."""
+def main(tables: int = 900) -> None:
     warnings.simplefilter("ignore")
     rows, rightly = [], []
     for seed in range(tables):
         found, rng = clustered(seed), np.random.default_rng([1, seed])
         rightly.append([(found.placement.labels == found.groups).mean(), found.placement.placed_rightly])
-        for adjustment in ["none"] * draws + list(ADJUSTMENTS[1:]):
-            rows += [trial | {"table": seed} for trial in trials(found, adjustment, rng)]
+        for adjustment in ADJUSTMENTS:
+            rows += trials(found, adjustment, rng)
     print("Placed rightly: {:.1%}, and by the model's own account {:.1%}.".format(*np.mean(rightly, axis=0)))
     print(pd.DataFrame(rows).groupby(["adjusted for", "kind"], sort=False).apply(summary).round(1).to_string())
 
