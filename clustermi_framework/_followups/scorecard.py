@@ -39,10 +39,6 @@ class _Rows:
     def part(self, rows: Integers) -> "_Rows":
         return _Rows(rows_of(self.table, rows), self.filled[:, rows], self.labels[rows], self.k)
 
-    @property
-    def stacked(self) -> tuple[Floats, Integers]:
-        return self.filled.reshape(-1, self.filled.shape[2]), np.tile(self.labels, len(self.filled))
-
 
 def scorecard_of(analysis: Analysis, wanted: int | None, rng: Generator) -> tuple[dict[str, Any], Integers]:
     """The entries of result.json, and the rule's cluster for each of the run's rows as it was observed."""
@@ -131,7 +127,10 @@ def _cross_validated(rows: _Rows, most: int, rng: Generator) -> tuple[Floats, Fl
 
 def _forward(rows: _Rows, most: int) -> list[Rule]:
     """The rules on one column, two, and so on up to `most`."""
-    table, (values, labels), copies = rows.table, rows.stacked, len(rows.filled)
+    from scipy.special import softmax
+
+    table, copies = rows.table, len(rows.filled)
+    values, labels = rows.filled.reshape(-1, rows.filled.shape[2]), np.tile(rows.labels, copies)
     ranked = sorted(clustered(table), key=lambda j: -importance(table.values[:, j], table.columns[j], rows.labels))
     waiting = [terms for j in ranked[: max(most, _CANDIDATES)] if (terms := terms_of(table, j))]
     members = np.eye(rows.k)[labels]
@@ -143,9 +142,7 @@ def _forward(rows: _Rows, most: int) -> list[Rule]:
         gains = [_gain(standardised(design(values, terms)), used, members, probabilities, copies) for terms in waiting]
         chosen = [*chosen, *waiting.pop(int(np.argmax(gains)))]
         rules.append(fit_rule(values, labels, rows.k, chosen, copies))
-        scores = rules[-1].scores(values)
-        odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-        probabilities = odds / odds.sum(axis=1, keepdims=True)
+        probabilities = softmax(rules[-1].scores(values), axis=1)
     return rules
 
 
