@@ -7,7 +7,7 @@ alone if it shows in two columns, and one that shows in a single column is left 
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Floats, Mask
+from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.moments import skewness
 from clustermi_framework._base.table import Table
 
@@ -20,17 +20,29 @@ def wild_cells(table: Table) -> Mask:
     apart = np.zeros(table.values.shape, dtype=np.bool_)
     alone = apart.copy()
     for j, column in enumerate(table.columns):
-        rows = np.flatnonzero(~table.missing[:, j])
-        if column.kind != "numeric" or len(rows) < _LEAST_CELLS:
-            continue
-        rising = rows[np.argsort(table.values[rows, j], kind="stable")]
-        few = _few(len(rows))
-        for order, sign in ((rising, 1.0), (rising[::-1], -1.0)):
-            for count in _counts_beyond_gaps(sign * table.values[order, j], few):
-                apart[order[-count:], j] = True
-                alone[order[-count:], j] |= count <= few
+        if column.kind == "numeric":
+            few = _few(int(np.count_nonzero(~table.missing[:, j])))
+            company = company_apart(table.values[:, j], few)
+            apart[:, j] = company > 0
+            alone[:, j] = apart[:, j] & (company <= few)
     wild: Mask = alone & (apart.sum(axis=1, keepdims=True) == 1)
     return wild
+
+
+def company_apart(values: Floats, few: int) -> Integers:
+    """For each cell that lies apart, the number of cells beyond the last gap before it; for the others, 0.
+
+    The `few` cells at either end have no say in the range and the shape of the rest.
+    """
+    company = np.zeros(len(values), dtype=np.int32)
+    rows = np.flatnonzero(~np.isnan(values))
+    if len(rows) < _LEAST_CELLS:
+        return company
+    rising = rows[np.argsort(values[rows], kind="stable")]
+    for order, sign in ((rising, 1.0), (rising[::-1], -1.0)):
+        for count in _counts_beyond_gaps(sign * values[order], few):
+            company[order[-count:]] = count
+    return company
 
 
 def _few(n: int) -> int:

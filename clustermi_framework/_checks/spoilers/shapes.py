@@ -1,17 +1,26 @@
 """Columns whose few largest values outweigh all the rest: by skew, or by a wild cell."""
 
+import json
+import math
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
-from clustermi_framework._base.arrays import Floats
+from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.errors import listing
 from clustermi_framework._base.moments import skewness
 from clustermi_framework._base.table import Table
-from clustermi_framework._pipeline.wild_cells import wild_cells
+from clustermi_framework._pipeline.wild_cells import company_apart
 
 # The skewness of an exponential distribution. That of a Gaussian sample of 30 stays below half of it.
 _STRONG_SKEW, _LEAST_ROWS = 2.0, 30
+# A distant group gives a strong skew only if it is small, so this share of the column is free of it.
+_BODY = 0.85
+# Cells that lie apart are too few for a group up to this share of their column, and this number.
+_STRAY_SHARE, _MOST_STRAYS = 0.05, 9
+# The preparer `robust` is sure to find up to this share by itself. It may keep more as a group.
+_FOUND_SHARE = 0.022
 
 
 def robust_scores(values: Floats) -> Floats:
@@ -25,24 +34,42 @@ def row_name(row: int, ids: Sequence[str] | None) -> str:
     return f"row {ids[row] if ids else row + 1}"
 
 
-def of_wild_cells(table: Table, positions: Sequence[int], ids: Sequence[str] | None) -> str | None:
-    wild = wild_cells(table)
+def stray_cells(table: Table, positions: Sequence[int]) -> Mask:
+    """The cells of these columns that lie apart from all but a few others."""
+    strays = np.zeros(table.values.shape, dtype=np.bool_)
+    for j in positions:
+        company = _company(table.values[:, j])
+        strays[:, j] = (company > 0) & (company <= _most_strays(table.values[:, j]))
+    return strays
+
+
+def clipping_flags(table: Table, far: Mask) -> str:
+    """The flags that clip these cells."""
+    found = np.round(_FOUND_SHARE * np.count_nonzero(~table.missing, axis=0)).clip(1, _MOST_STRAYS)
+    if (far.sum(axis=0) <= found).all():
+        return "--prepare robust"
+    limits = {}
+    for j in np.flatnonzero(far.any(axis=0)):
+        ordinary = table.values[~far[:, j] & ~table.missing[:, j], j]
+        limits[table.columns[j].name] = [ordinary.min(), ordinary.max()]
+    return "--prepare robust --set " + shlex.quote(f"prepare.limits={json.dumps(limits, ensure_ascii=False)}")
+
+
+def of_wild_cells(table: Table, wild: Mask, flags: str, ids: Sequence[str] | None) -> str | None:
     cells = [
-        f"{table.values[row, j]:.6g} in {table.columns[j].name!r} ({row_name(int(row), ids)})"
-        for j in positions
-        for row in np.flatnonzero(wild[:, j])
+        f"{table.values[row, j]:.6g} in {table.columns[j].name!r} ({row_name(row, ids)})"
+        for j, row in np.argwhere(wild.T).tolist()
     ]
     if not cells:
         return None
     return (
         f"{'A cell lies' if len(cells) == 1 else 'Some cells lie'} far from all others, which squeezes the rest of the "
-        f"column together: {listing(cells, 5)}. Correct any that is an error, or limit its pull with --prepare robust."
+        f"column together: {listing(cells, 5)}. Correct any that is an error, or limit its pull with {flags}."
     )
 
 
 def of_skew(table: Table, positions: Sequence[int]) -> str | None:
-    ordinary = ~table.missing & ~wild_cells(table)
-    skews = {table.columns[j].name: _skew_of_bulk(table.values[ordinary[:, j], j]) for j in positions}
+    skews = {table.columns[j].name: _skew_of_tail(table.values[:, j]) for j in positions}
     strong = [f"{name!r} (skewness {skew:.1f})" for name, skew in skews.items() if abs(skew) > _STRONG_SKEW]
     if not strong:
         return None
@@ -53,9 +80,25 @@ def of_skew(table: Table, positions: Sequence[int]) -> str | None:
     )
 
 
-def _skew_of_bulk(bulk: Floats) -> float:
-    """Without a floor that most rows sit on, since no transformation would spread those."""
+def _most_strays(values: Floats) -> int:
+    return int(np.clip(_STRAY_SHARE * np.count_nonzero(~np.isnan(values)), 1, _MOST_STRAYS))
+
+
+def _company(values: Floats) -> Integers:
+    return company_apart(values, _most_strays(values))
+
+
+def _skew_of_tail(values: Floats) -> float:
+    """The skewness that a logarithm would mend: not that of wild cells, of a distant group, or of a crowded floor."""
+    bulk = values[~np.isnan(values)]
+    in_distant_group = company_apart(bulk, math.ceil((1 - _BODY) * len(bulk))) > _most_strays(bulk)
+    bulk = bulk[~in_distant_group & (_company(bulk) == 0)]
     distinct, repeats = np.unique(bulk, return_counts=True)
     if repeats.max(initial=0) > len(bulk) / 2:
         bulk = bulk[bulk != distinct[repeats.argmax()]]
-    return skewness(bulk) if len(bulk) >= _LEAST_ROWS else 0.0
+    if len(bulk) < _LEAST_ROWS:
+        return 0.0
+    skew = skewness(bulk)
+    rising = np.sort(np.copysign(1.0, skew) * bulk)
+    body = rising[: int(_BODY * len(rising))]
+    return skew if skewness(body[body > body[0]]) >= 0 else 0.0

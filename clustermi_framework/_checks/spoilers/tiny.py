@@ -21,7 +21,7 @@ _MOST_TOLD = 4
 
 _REMEDIES = {
     "level": "Merge rare levels with --prepare merge-rare, or list a level that is no answer under data.missing.",
-    "value": "Correct a value that is an error, or limit its pull with --prepare robust.",
+    "value": "Correct a value that is an error, or limit its pull with {flags}.",
     "": "Ask for fewer clusters with --k, or use --auto.",
 }
 
@@ -51,13 +51,25 @@ def tiny_clusters(table: Table, labels: Integers, ids: Sequence[str] | None) -> 
     return found
 
 
-def of_tiny_clusters(tiny: Sequence[Tiny]) -> str | None:
+def cells_that_set_apart(table: Table, labels: Integers, tiny: Sequence[Tiny]) -> Mask:
+    """The far values that made tiny clusters."""
+    cells = np.zeros(table.values.shape, dtype=np.bool_)
+    names = [column.name for column in table.columns]
+    for each in tiny:
+        if each.cause == "value":
+            j = names.index(each.column)
+            cells[:, j] |= (labels == each.cluster) & (robust_scores(table.values[:, j]) > _FAR)
+    return cells
+
+
+def of_tiny_clusters(tiny: Sequence[Tiny], flags: str) -> str | None:
+    """`flags` are those that clip the far values."""
     if not tiny:
         return None
     told = [f"Cluster {each.cluster} has only {counted(each.size, 'row')}{each.detail}." for each in tiny[:_MOST_TOLD]]
     if len(tiny) > _MOST_TOLD:
         told.append(f"As small as these: {counted(len(tiny) - _MOST_TOLD, 'more cluster')}.")
-    remedies = dict.fromkeys(_REMEDIES[each.cause] for each in tiny)
+    remedies = dict.fromkeys(_REMEDIES[each.cause].format(flags=flags) for each in tiny)
     return " ".join([*told, "Such a cluster looks stable but is seldom a group.", *remedies])
 
 

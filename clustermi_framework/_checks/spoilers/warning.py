@@ -6,9 +6,9 @@ from clustermi_framework._base.arrays import Floats, Integers
 from clustermi_framework._base.dataset import Dataset
 from clustermi_framework._base.records import record_warning
 from clustermi_framework._base.table import Table, clustered, columns_of, completed
-from clustermi_framework._checks.spoilers.shapes import of_skew, of_wild_cells
+from clustermi_framework._checks.spoilers.shapes import clipping_flags, of_skew, of_wild_cells, stray_cells
 from clustermi_framework._checks.spoilers.single_causes import of_missing_cells, of_one_column
-from clustermi_framework._checks.spoilers.tiny import of_tiny_clusters, tiny_clusters
+from clustermi_framework._checks.spoilers.tiny import cells_that_set_apart, of_tiny_clusters, tiny_clusters
 from clustermi_framework._execution.confinement import confined
 from clustermi_framework._pipeline.encoding import Encoder
 
@@ -21,11 +21,14 @@ def warn_of_spoilers(dataset: Dataset, labels: Integers, cells: Floats, encoder:
     tiny = tiny_clusters(table, labels, dataset.ids)
     in_tiny = np.isin(labels, [each.cluster for each in tiny])
     unshaped = _left_as_they_are(dataset.table, table, cells, encoder)
-    already_named = {each.column for each in tiny}
+    named = cells_that_set_apart(table, labels, tiny)
+    strays = stray_cells(table, unshaped)
+    flags = clipping_flags(table, named | strays)
+    in_other_rows = strays & ~named.any(axis=1, keepdims=True)
     found = (
         of_one_column(table, labels, ~in_tiny),
-        of_tiny_clusters(tiny),
-        of_wild_cells(table, [j for j in unshaped if table.columns[j].name not in already_named], dataset.ids),
+        of_tiny_clusters(tiny, flags),
+        of_wild_cells(table, in_other_rows, flags, dataset.ids),
         of_skew(table, unshaped),
         of_missing_cells(table, labels),
     )

@@ -18,9 +18,15 @@ def groups(seed=0):
     return pd.DataFrame(X + 20).add_prefix("x").assign(truth=labels)
 
 
-def with_typo():
+def with_typos(*rows):
     frame = groups()
-    frame.loc[7, "x1"] *= 10
+    frame.loc[list(rows), "x1"] *= 10
+    return frame
+
+
+def with_wild_row():
+    frame = groups()
+    frame.loc[7, frame.columns != "truth"] *= 10
     return frame
 
 
@@ -52,8 +58,11 @@ def warnings_of(frame, folder, *flags):
 @pytest.mark.parametrize(
     ("table", "k", "named"),
     [
-        (with_typo, 4, r"only 1 row, set apart by 'x1', which is 2\d\d.* in row 8"),
-        (with_typo, 2, r"A cell lies far.*2\d\d.* in 'x1' \(row 8\)|only 1 row, set apart by 'x1'"),
+        (lambda: with_typos(7), 4, r"only 1 row, set apart by 'x1', which is 2\d\d.* in row 8"),
+        (lambda: with_typos(7), 2, r"A cell lies far.*2\d\d.* in 'x1' \(row 8\)|only 1 row, set apart by 'x1'"),
+        (lambda: with_typos(7, 70, 140), 3, r"only 3 rows, set apart by 'x1'.*--prepare robust\.$"),
+        (lambda: with_typos(*range(7, 180, 25)), 3, r"only 7 rows, set apart by 'x1'.*prepare.limits"),
+        (with_wild_row, 3, r"only 1 row, set apart by 'x\d'"),
         (with_rare_level, 4, r"only 2 rows, set apart by the rare level 'canoe' of 'answer'"),
         (with_skew, 2, r"Columns 'x\d'.* are strongly skewed"),
         (with_sex, 2, r"only recode the column 'birth sex'"),
@@ -62,7 +71,7 @@ def warnings_of(frame, folder, *flags):
 def test_one_warning_names_the_cause_and_its_setting_mends_it(table, k, named, tmp_path):
     (warning,) = warnings_of(table(), tmp_path / "before", "--k", k)
     assert re.search(named, warning)
-    setting = shlex.split(re.search(r"--(prepare [\w-]+|exclude '[^']*')", warning)[0])
+    setting = shlex.split(re.search(r"--(prepare [\w-]+( --set '[^']*')?|exclude '[^']*')", warning)[0])
     assert warnings_of(table(), tmp_path / "after", "--k", k, *setting) == []
 
 
@@ -80,6 +89,24 @@ def test_clusters_that_follow_the_holes_are_named():
     (warning,) = spoilers(values, lacking ^ (rng.random(200) < 0.05))
     assert "cluster 1 is largely the rows that lack 'x1', 'x2'" in warning
     assert "--exclude x1,x2" in warning
+
+
+def test_several_wild_cells_of_one_column_are_named_and_not_taken_for_skew():
+    X, labels = blobs(n=200, gap=3)
+    X[[3, 50, 120], 0] = [200, 210, 2_000]
+    (warning,) = spoilers(X, labels)
+    assert "200 in 'x0' (row 4), 210 in 'x0' (row 51), 2000 in 'x0' (row 121)" in warning
+
+
+@pytest.mark.parametrize("distance", [9, -9, 30])
+def test_a_distant_minority_is_not_taken_for_skew(distance):
+    labels = np.arange(300) < 21
+    assert spoilers(np.random.default_rng(0).normal(size=(300, 3)) + distance * labels[:, None], labels) == []
+
+
+def test_nor_is_one_beyond_unequal_groups():
+    labels = np.repeat([0, 1, 2], [195, 84, 21])
+    assert spoilers(np.random.default_rng(0).normal(size=(300, 3)) + np.array([0, 4, 22])[labels, None], labels) == []
 
 
 def test_slices_of_one_number_are_named():
