@@ -132,6 +132,47 @@ def separated(k: int, layout: str, rng: Generator) -> tuple[Table, Integers]:
     return with_holes(table_of(centres[groups] + rng.normal(size=(n, p))), 0.1, rng), groups
 
 
+def _own_shapes(noise: Floats, groups: Integers, rng: Generator) -> Floats:
+    for group in np.unique(groups):
+        root = np.linalg.cholesky(correlations("random", noise.shape[1], rng)) * rng.uniform(0.7, 1.2)
+        noise[groups == group] = noise[groups == group] @ root.T
+    return noise
+
+
+OVERLAPPING = ("round", "correlated", "own shapes", "t", "skewed", "log-normal", "five-point", "yes/no")
+
+
+def overlapping(k: int, n: int, distance: float, kind: str, rng: Generator) -> tuple[Table, Integers]:
+    """Groups in 4 to 12 columns, the nearest two so many deviations apart, with 15% of the cells missing."""
+    p, sizes = int(rng.integers(4, 13)), np.geomspace(1, rng.choice([1, 3]), k)
+    groups = rng.choice(k, n, p=sizes / sizes.sum())
+    if kind == "yes/no":
+        typical, faithful = rng.random((k, 8 + 2 * k)) < 0.5, ndtr(distance / 4.5)
+        answers = typical[groups] == (rng.random((n, 8 + 2 * k)) < faithful)
+        return with_holes(table_of(1.0 * answers, "binary"), 0.15, rng), groups
+    centres = max((rng.normal(size=(k, p)) for _ in range(3)), key=lambda each: _nearest(each) / each.std())
+    noise = rng.normal(size=(n, p))
+    if kind == "t":
+        noise /= np.sqrt(rng.chisquare(5, (n, 1)) / 3)
+    if kind == "skewed":
+        noise = (rng.gamma(3, size=(n, p)) - 3) / np.sqrt(3)
+    if kind == "own shapes":
+        noise = _own_shapes(noise, groups, rng)
+    values = centres[groups] * distance / _nearest(centres) + noise
+    if kind in ("correlated", "skewed"):
+        values = values @ np.linalg.cholesky(correlations("ar1", p, rng)).T
+    standard = (values - values.mean(axis=0)) / values.std(axis=0)
+    if kind == "five-point":
+        return with_holes(table_of(np.clip(np.round(2 + 1.2 * standard), 0, 4), "ordinal"), 0.15, rng), groups
+    return with_holes(table_of(np.exp(0.7 * standard) if kind == "log-normal" else values), 0.15, rng), groups
+
+
+def two_classes(n: int, p: int, share: float, rng: Generator) -> Table:
+    """Yes/no answers of which four in five follow the class, with 15% of the cells missing."""
+    answers = (rng.random((n, 1)) < share) == (rng.random((n, p)) < 0.8)
+    return with_holes(table_of(1.0 * answers, "binary"), 0.15, rng)
+
+
 def _nearest(centres: Floats) -> float:
     distances = np.linalg.norm(centres[:, None] - centres, axis=2)
     return float(distances[np.triu_indices(len(centres), 1)].min())
