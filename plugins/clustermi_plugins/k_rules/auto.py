@@ -5,6 +5,7 @@
    classes wherever a group is not Gaussian. Without a likelihood, the silhouette stands in for that gain.
 3. If a larger k has clusters that all stand apart, and a better BIC where there is one, take that instead. So too if
    BIC wants just one more cluster, and that is neither a mere slice nor a splinter.
+4. If BIC climbs steeply to a still larger k and then stops, the model fits, and that k is taken.
 """
 
 from collections.abc import Mapping, Sequence
@@ -27,6 +28,10 @@ _SHARE_LOST, _LEAST_LOSS = 1 / 3, 0.05
 # A few outliers make a class too. So a cluster below this share of the rows must stand further apart, and one that
 # does not stand apart must have this part of the size of the smallest before it.
 _SMALL, _SMALL_APART, _COMPARABLE = 0.1, 5.25, 2 / 3
+# BIC stops at a k if further clusters miss so much of one's cost, less this share of the step that led to k.
+_COST_MISSED, _SHARE_OF_STEP = 0.5, 0.1
+# The smallest cluster at such a k has this part of an equal share of the rows.
+_OF_EQUAL_SHARE = 1 / 3
 
 
 class AutoRule(KRule):
@@ -53,7 +58,12 @@ class AutoRule(KRule):
         finest = max([enough, *apart], key=lambda k: merits[k] if modelled else k)
         comparable = smallest[best] >= _COMPARABLE * smallest[enough]
         one_more = modelled and best == enough + 1 and separations[best] >= _SLICES and comparable
-        if finest > enough:
+        so_far = max(finest, best if one_more else enough)
+        stops = [entry["k"] for entry in distinct if modelled and entry["k"] > so_far and _bic_stops(entry, criteria)]
+        if stops:
+            k = max(stops)
+            reason = "is where BIC stops: its last cluster improves the fit greatly, and further ones do not"
+        elif finest > enough:
             k = finest
             reason = (
                 f"is the {'best-fitting' if modelled else 'largest'} k at which all clusters stand apart: the nearest "
@@ -71,6 +81,18 @@ class AutoRule(KRule):
             )
         record_note(f"k = {k} {reason}.")
         return list(dict.fromkeys([k, enough, best]))
+
+
+def _bic_stops(entry: Criteria, criteria: Sequence[Criteria]) -> bool:
+    """Where groups have another shape than the model's, BIC instead levels off in many small steps."""
+    k, gain = entry["k"], entry["bic_gain"]
+    before = [other["bic_gain"] for other in criteria if other["k"] < k]
+    after = [other["bic_gain"] for other in criteria if other["k"] > k]
+    if not after or None in before + after or entry["smallest"] * k < _OF_EQUAL_SHARE:
+        return False
+    cost = (entry["bic"] + 2 * entry["log_likelihood"]) / k
+    step, further = gain - max(before), max(after) - gain
+    return bool(step >= cost and further < _SHARE_OF_STEP * step - _COST_MISSED * cost)
 
 
 def _distinct(criteria: Sequence[Criteria]) -> list[Criteria]:

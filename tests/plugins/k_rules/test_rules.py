@@ -17,8 +17,11 @@ from support import blobs, with_holes
 RNG = np.random.default_rng
 
 
-def chosen(rule, first=2, **columns):
+def chosen(rule, first=2, cost=20, **columns):
     """The rule's ranking and its one sentence, given each criterion for k from `first` on."""
+    if "bic_gain" in columns:  # each cluster costs `cost` in BIC
+        ks = np.arange(len(columns["bic_gain"])) + first
+        columns |= {"bic": cost * ks, "log_likelihood": 0 * ks}
     rows = zip(*columns.values(), strict=True)
     criteria = [{"k": k} | dict(zip(columns, row, strict=True)) for k, row in enumerate(rows, first)]
     with recording() as records:
@@ -123,6 +126,24 @@ def test_the_choices_of_auto(gains, separations, ranked):
 def test_auto_asks_more_of_a_small_further_cluster(separation, smallest, k):
     criteria = {"bic_gain": [85, 100], "silhouette": [0.3, 0.3]}
     assert chosen(AutoRule(), separation=[5, separation], smallest=[0.3, smallest], **criteria)[0][0] == k
+
+
+@pytest.mark.parametrize(
+    ("gains", "cost", "smallest", "k"),
+    [
+        ([60, 85, 90, 100, 99.8], 0.2, 0.15, 5),  # a long table, on which clusters cost little
+        ([60, 85, 90, 100, 100.5], 0.2, 0.15, 5),
+        ([60, 85, 90, 100, 103], 0.2, 0.15, 3),  # BIC goes on rising
+        ([60, 85, 90, 100, 96], 5, 0.15, 5),
+        ([60, 85, 90, 100, 99], 5, 0.15, 3),  # a further cluster nearly pays for itself
+        ([60, 85, 96, 100, 96], 5, 0.15, 3),  # the last step is small
+        ([60, 85, 90, 100, 96], 5, 0.03, 3),  # a class of outliers
+        ([60, 85, 90, 100], 5, 0.15, 3),  # nothing larger was tried
+    ],
+)
+def test_auto_follows_a_bic_that_climbs_steeply_and_stops(gains, cost, smallest, k):
+    others = {"separation": [3.8] * len(gains), "silhouette": [0.3] * len(gains), "smallest": [smallest] * len(gains)}
+    assert chosen(AutoRule(), cost=cost, bic_gain=gains, **others)[0][0] == k
 
 
 def test_auto_passes_over_a_k_that_blurs_the_clusters_unless_they_stand_apart():
