@@ -62,7 +62,7 @@ def on_compiling(callback: Callable[[], None]) -> Iterator[None]:
 def say_compiling() -> None:
     """Log that this process or one of its workers is compiling, unless that has been said."""
     if _unsaid.acquire(blocking=False):
-        _log.info("Compiling the numerical code. This happens once; later runs start at once.")
+        _log.info("Compiling the numerical code. This happens once for each method; later runs start at once.")
 
 
 @cache

@@ -18,6 +18,7 @@ def say_replication(summary: Mapping[str, Any]) -> None:
     keys = ["cluster", "first_share", "second_share", "jaccard", "chance", "profile_gap", "status"]
     say_table(keys, ([entry[key] for key in keys] for entry in summary["clusters"]))
     say("  Jaccard is the overlap of the rows assigned to a cluster with those that were clustered together afresh.")
+    say("  Chance is that overlap if the rows are shuffled; it is high for a cluster that holds most of them.")
     say("  The profile gap is how far its means have moved, as a part of the way to another cluster's.")
     say()
     say(f"Shifted between the cohorts: {listing(summary['shifted_columns'], 20) or 'no column'}.")

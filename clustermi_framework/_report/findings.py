@@ -69,12 +69,6 @@ def choice_of_k(digest: Digest) -> list[str]:
     return sentences
 
 
-def is_overcorrected(digest: Digest) -> bool:
-    """Whether outcomes were corrected for misplaced rows, though the clusters are only slices of a continuum."""
-    analysis = digest.analysis
-    return analysis.slices_a_continuum and any(found["correction"] == "weights" for found in analysis.outcomes)
-
-
 def _checks(digest: Digest) -> list[str]:
     """The findings that the verdict has not given already, and that have something to say."""
     findings = dict(digest.analysis.checks)

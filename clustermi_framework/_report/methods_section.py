@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from clustermi_framework._base.errors import counted
 from clustermi_framework._base.table import clustered
 from clustermi_framework._report.cell_states import sentences_for_methods
-from clustermi_framework._report.findings import is_overcorrected
 from clustermi_framework._report.method_titles import title_of
 from clustermi_framework._report.outcome_methods import outcome_methods
 from clustermi_framework._report.page import Part, Section
@@ -42,7 +41,7 @@ class _Writer:
         paragraphs = (
             [*self._data(), *self._preparation(), *self._clustering()],
             [*self._choice(), *self._instability(), *self._description()],
-            [*self._outcomes(), *sensitivity_methods(self.analysis.checks)],
+            [*outcome_methods(self.analysis.outcomes, self._cite), *sensitivity_methods(self.analysis.checks)],
             [*self._software(), *self._options()],
         )
         return [_with_citations_joined(" ".join(sentences)) for sentences in paragraphs if sentences]
@@ -158,11 +157,6 @@ class _Writer:
                 f"The variance between clusters was compared with that in {found['null_tables']:,} single-Gaussian "
                 f"tables of the same covariance and missing pattern (Monte Carlo p = {found['p_value']:.2g})."
             )
-
-    def _outcomes(self) -> Iterator[str]:
-        yield from outcome_methods(self.analysis.outcomes, self._cite)
-        if is_overcorrected(self.digest):
-            yield "As correcting misclassification assumes distinct groups, we report the uncorrected estimates."
 
     def _software(self) -> Iterator[str]:
         versions = [f"{name} {version}" for name, version in self.analysis.versions.items() if name != "python"]

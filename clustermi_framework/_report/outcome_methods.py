@@ -36,6 +36,8 @@ def outcome_methods(findings: Sequence[Mapping[str, Any]], cite: Callable[[str],
             f"{role} was corrected by the weights of Bolck, Croon and Hagenaars{cite(_BOLCK)}{cite(_VERMUNT)}, with "
             f"sandwich variances{_only_for(compared, 'weights')}."
         )
+    if any(map(quotes_naive, compared)):
+        yield "As correcting misclassification assumes distinct groups, we report the uncorrected estimates."
     if "partitions" in corrections:
         scope = _only_for(compared, "partitions")
         yield f"Estimates were pooled over the imputations' own partitions by Rubin's rules{scope}."

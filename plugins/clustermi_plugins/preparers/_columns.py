@@ -27,7 +27,10 @@ def positions_of(table: Table, names: Iterable[str] | None, kinds: Sequence[str]
         if name not in known:
             nearest = get_close_matches(name, list(known), n=1)
             hint = f"Did you mean {nearest[0]!r}?" if nearest else f"It is given {listed(map(repr, known))}."
-            raise InputError(f"There is no clustered column {name!r} to prepare. {hint}")
+            raise InputError(
+                f"There is no clustered column {name!r} to prepare. {hint} A saved spec holds what was chosen for its "
+                "own columns: to choose anew, give the preparer by name alone, as in --set prepare=auto."
+            )
         kind = table.columns[known[name]].kind
         if kind not in kinds:
             raise InputError(

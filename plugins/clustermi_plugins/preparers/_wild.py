@@ -50,4 +50,5 @@ def note_wild_cells(cells: Mapping[str, Floats], limits: Mapping[str, tuple[floa
 def _described(name: str, wild: Floats, limit: float) -> str:
     if len(wild) > 3:
         return f"{len(wild):,} cells of {name!r} from {wild[0]:.10g} to {wild[-1]:.10g} (to {limit:.10g})"
-    return f"{listed(f'{cell:.10g}' for cell in wild)} in {name!r} (to {limit:.10g})"
+    values = listed(f"{cell:.10g}" for cell in wild)
+    return f"the value{'s' * (len(wild) > 1)} {values} in {name!r} (to {limit:.10g})"

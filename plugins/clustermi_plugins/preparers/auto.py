@@ -76,5 +76,5 @@ def _for_numbers(table: Table, positions: list[int]) -> list[Preparer]:
 
 
 def _for_levels(table: Table, names: list[str]) -> list[Preparer]:
-    merges = MergeRare(columns=names, enough=_ENOUGH_ROWS).merges_for(table) if names else {}
+    merges = MergeRare(columns=names, enough=_ENOUGH_ROWS)._merges_for(table) if names else {}
     return [MergeRare(enough=_ENOUGH_ROWS, merges=merges)] if merges else []

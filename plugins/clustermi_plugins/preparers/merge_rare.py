@@ -41,7 +41,7 @@ class MergeRare(Preparer):
     )
 
     def adapted(self, table: Table) -> Self:
-        merges = self.merges_for(table)
+        merges = self._merges_for(table)
         settled = self.model_copy(update={"merges": merges})
         if flattens([settled], table):
             raise InputError(
@@ -58,7 +58,7 @@ class MergeRare(Preparer):
         return settled
 
     def fit(self, table: Table, rng: Generator) -> Callable[[Table], Table]:
-        merges = self.merges_for(table)
+        merges = self._merges_for(table)
         columns, codes = list(table.columns), {}
         for j in positions_of(table, merges, _KINDS):
             columns[j], codes[j] = _merged(columns[j], merges[columns[j].name])
@@ -72,7 +72,7 @@ class MergeRare(Preparer):
 
         return prepare
 
-    def merges_for(self, table: Table) -> dict[str, Merges]:
+    def _merges_for(self, table: Table) -> dict[str, Merges]:
         """The option `merges`, or else what the observed cells call for."""
         if self.merges is not None:
             return self.merges
