@@ -59,6 +59,9 @@ def files(scratch):
     checks = ["--set", "checks={structure: true, null_tables: 19, overimputation: true}"]
     study = scratch / "study.json"
     study.write_text(json.dumps({"simulation": {"n": [40], "replicates": 2}}))
+    pbc = [DATA / "pbc.csv", "--auto", "--id", "id", "--k", "2", *QUICK_FLAGS, "--set", "checks.sensitivity=true"]
+    pbc += ["--set", "data.columns=[age, bili, albumin, platelet]"]
+    pbc += ["--set", "outcomes=[sex, {time: time, event: status, event_value: 2}]"]
     calls = {
         "run": [*(word for word in wine if word != "--no-report"), *checks],
         "compare": [*wine, "--clusterer", "kmeans,pam"],
@@ -66,11 +69,14 @@ def files(scratch):
         "impute": wine,
         "pool": [scratch / "run" / "partitions.csv", "--k", "3"],
         "predict": [scratch / "run", WINE],
+        "run auto": pbc,
+        "replicate": [scratch / "run auto", DATA / "pbc.csv", "--jobs", "1", "--no-report"],
+        "scorecard": [scratch / "run auto", "--columns", "2", "--no-report"],
     }
     found = {}
     for command, arguments in calls.items():
         folder = scratch / command
-        succeeded(command, *arguments, "--out", folder)
+        succeeded(command.split()[0], *arguments, "--out", folder)
         written = sorted(path for path in folder.rglob("*") if path.is_file())
         found[command] = {
             "keys": sorted(_keys(result_in(folder))),

@@ -14,7 +14,19 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.js
 # A saved spec names the version of its format, which may rise.
 _MAY_CHANGE = ("version",)
 
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# For each release, the methods of its plugin by stage. The classifier comes with the clusterer.
+PLUGINS = {
+    "0.1.0": {
+        "imputer": "old-neighbour",
+        "clusterer": "old-lloyd",
+        "consensus": "old-medoid",
+        "instability": "old-halves",
+    },
+    "0.2.0": {"prepare": "old-centre", "clusterer": "old-spheres", "choose-k": "old-even"},
+}
+CLASSIFIERS = {"0.1.0": "old-centroid", "0.2.0": "own-model"}
+
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def recorded(release, part):
@@ -37,6 +49,7 @@ def assert_holds(old, new, where=""):
         assert_holds(old[key], new[key], f"{where} {key}")
 
 
+@each_release
 def test_names_and_signatures(release):
     now = surface.names()
     for path, old in recorded(release, "names").items():
@@ -50,6 +63,7 @@ def test_names_and_signatures(release):
             assert_callable_as_before(parameters, new["members"][name], f"{path}.{name}")
 
 
+@each_release
 def test_commands_and_flags(release):
     now = surface.commands()
     for path, old in recorded(release, "commands").items():
@@ -60,18 +74,24 @@ def test_commands_and_flags(release):
         assert not any(new["arguments"][given:]), path
 
 
+@each_release
 def test_defaults(release):
     assert_holds(recorded(release, "defaults"), surface.defaults())
 
 
-def test_result_keys_files_and_columns(release, tmp_path):
+def of_all_releases(part):
+    return [entry for release in RELEASES for entry in recorded(release, part).items()]
+
+
+def test_result_keys_files_and_columns(tmp_path):
     now = surface.files(tmp_path)
-    for command, old in recorded(release, "files").items():
+    for command, old in of_all_releases("files"):
         assert set(old["keys"]) <= set(now[command]["keys"]), command
         for name, columns in old["files"].items():
             assert now[command]["files"][name][: len(columns)] == columns, f"{command}: {name}"
 
 
+@each_release
 def test_predictions_from_a_stored_run(release):
     old, new = recorded(release, "predictions"), surface.predictions()
     assert list(new)[: len(old)] == list(old)
@@ -83,27 +103,29 @@ def test_predictions_from_a_stored_run(release):
     assert gaps.mean() < 0.01
 
 
-def test_seeded_results_move_by_no_more_than_monte_carlo_error(release):
+def test_seeded_results_move_by_no_more_than_monte_carlo_error():
     now = surface.seeded()
-    for name, old in recorded(release, "seeded").items():
+    for name, old in of_all_releases("seeded"):
         assert now[name]["k"] == old["k"]
         assert adjusted_rand_index(list(now[name]["labels"]), list(old["labels"])) > 0.93
         assert now[name]["within"] == pytest.approx(old["within"], rel=0.15, abs=0.003)
         assert now[name]["between"] == pytest.approx(old["between"], rel=0.2, abs=0.003)
 
 
+@each_release
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_plugin_written_to_its_contract(release, jobs, tmp_path):
     plugin = ["--plugin", release / "plugin.py"]
-    methods = ["--imputer", "old-neighbour", "--clusterer", "old-lloyd"]
-    methods += ["--consensus", "old-medoid", "--instability", "old-halves"]
-    table = [WINE, "--truth", "cultivar", "--k", "3"]
+    methods = [word for stage, name in PLUGINS[release.name].items() for word in (f"--{stage}", name)]
+    table = [WINE, "--truth", "cultivar", "--k", "2-3"]
     succeeded("run", *table, *plugin, *methods, *QUICK_FLAGS, "--jobs", jobs, "--out", tmp_path / "run")
     succeeded("predict", tmp_path / "run", WINE, *plugin, "--out", tmp_path / "new")
-    assert result_in(tmp_path / "run")["methods"]["classifier"]["name"] == "old-centroid"
+    assert result_in(tmp_path / "run")["methods"]["classifier"]["name"] == CLASSIFIERS[release.name]
     assert result_in(tmp_path / "run")["ari"] > 0.6
     assert result_in(tmp_path / "new")["ari"] > 0.6
 
 
+@each_release
 def test_that_plugin_passes_the_checks(release):
-    assert "old-lloyd" in succeeded("plugins", "check", "--plugin", release / "plugin.py").output
+    output = succeeded("plugins", "check", "--plugin", release / "plugin.py").output
+    assert all(name in output for name in PLUGINS[release.name].values())
