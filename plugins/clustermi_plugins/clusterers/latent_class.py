@@ -87,8 +87,8 @@ class LatentClass(ModelClusterer):
     def fit_samples(self, table: Table, counts: Integers, k: int, rng: Generator) -> Iterator[Fit]:
         if len({column.weight for column in table.columns}) > 1:
             record_warning(
-                "latent-class learns from the data how much each column counts, so data.weights had no effect on the "
-                "clusters. To apply the weights, choose the clusterer 'kmeans'."
+                "latent-class learns from the data how much each column counts, so the weights that a preparer such as "
+                "pca gives, or data.weights, had no effect on the clusters. To apply them, use --clusterer kmeans."
             )
         fitter, family = self._fitter(table, k), self._choice([table], k, rng).family
         return (fitter.fit(copies, family, rng) for copies in counts)

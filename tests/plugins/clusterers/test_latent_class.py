@@ -222,7 +222,7 @@ def test_any_small_table_gets_finite_answers(covariance):
 
 def test_weights_draw_a_warning():
     table = Table(blobs(p=2)[0], (Column("a", weight=3), Column("b")))
-    with pytest.warns(UserWarning, match="data.weights had no effect"):
+    with pytest.warns(UserWarning, match="pca gives, or data.weights, had no effect"):
         fitted(table, 3)
 
 

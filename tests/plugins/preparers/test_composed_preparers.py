@@ -72,6 +72,27 @@ def test_a_chain_names_the_step_at_fault():
         Chain(steps=["pca", {"name": "normal-scores", "columns": ["a"]}]).check(mixed(), 2)
 
 
+class Centre(Preparer):
+    name = "centre"
+    factor: float = 1
+
+    def fit(self, table, rng):
+        medians = np.median(table.values, axis=0)
+        return lambda rows: Table(self.factor * (rows.values - medians), rows.columns)
+
+
+@pytest.mark.parametrize("other", ["pca", "merge-rare"])
+def test_a_step_that_shifts_the_codes_keeps_the_levels_as_it_does_alone(other):
+    table = mixed()
+    chain = Chain(steps=[Centre(), other])
+    expected = prepared(chain.steps[1], prepared(Centre(), table))
+    assert prepared(chain, table).values == pytest.approx(expected.values)
+    one_row = chain.fit(table, np.random.default_rng(0))(Table(table.values[:1], table.columns))
+    assert one_row.values == pytest.approx(expected.values[:1])
+    with pytest.raises(PluginError, match="step 'centre' returned values that are not level codes"):
+        Encoder(preparer=Chain(steps=[Centre(factor=0.3), other])).fit(table)
+
+
 @pytest.mark.parametrize("transformer", [preprocessing.MinMaxScaler(), preprocessing.FunctionTransformer(np.tanh)])
 def test_a_transformer_of_single_columns_keeps_their_places_and_weights(transformer):
     table = mixed()
