@@ -97,7 +97,7 @@ def require_alike(needs: Mapping[str, Need], ours: Inventory, workers: Mapping[s
                     f"A Dask worker has {name} {there[0]}, not {here[0]}, so its numbers may differ a little."
                 )
     if faults:
-        lines = (f"Dask worker {listing(addresses, 4)}: {fault}" for fault, addresses in faults.items())
+        lines = (f"Dask worker {listing(dict.fromkeys(addresses), 4)}: {fault}" for fault, addresses in faults.items())
         raise UnfitWorkerError("\n".join(dict.fromkeys(lines)))
 
 

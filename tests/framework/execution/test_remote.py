@@ -144,6 +144,7 @@ def test_a_worker_with_another_version_or_none_is_refused_with_the_remedy(tmp_pa
         patch.setattr(remote.Cluster, "_check_workers", lambda self: None)  # as if it had joined later
         for message in (first, refused(*arguments)):
             assert "Dask worker tcp://127.0.0.1:" in message
+            assert ", tcp://" not in message  # one worker is named once, though two packages are at fault
             assert ("has clustermi-framework 0.0.1" if installed else "cannot be imported there") in message
             assert f"pip install 'clustermi-framework[dask]=={clustermi_framework.__version__}'" in message
             assert "Every combination failed" not in message
