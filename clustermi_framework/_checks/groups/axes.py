@@ -6,6 +6,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from clustermi_framework._base.arrays import Floats, Mask
 
@@ -38,6 +39,19 @@ def correlations(tables: Floats, seen: Mask) -> Floats:
     usable = (pairs >= _LEAST_PAIRS) & (np.minimum(squares, transposed(squares)) > 1e-4 * pairs)
     scale = np.sqrt(np.where(usable, squares * transposed(squares), np.inf))
     return np.asarray(np.where(np.eye(len(seen), dtype=bool), 1, products / scale))
+
+
+def relatedness(scores: Floats, seen: Mask) -> Floats:
+    """Above 1 if a column's strongest correlation, or all its correlations together, are beyond chance."""
+    others, present = len(scores) - 1, seen.astype(np.float64)
+    if others < 1:
+        return np.zeros(len(scores))
+    fisher = np.arctanh(np.clip(correlations(scores, seen), -0.999, 0.999))
+    squares = np.square(fisher) * np.maximum(present @ present.T - 3, 0)
+    np.fill_diagonal(squares, 0)
+    strongest = squares.max(axis=1) / chdtri(1, 0.2 / (others * len(scores)))
+    together = squares.sum(axis=1) / chdtri(others, 0.01)
+    return np.asarray(np.maximum(strongest, together))
 
 
 def filled(tables: Floats, seen: Mask) -> Floats:

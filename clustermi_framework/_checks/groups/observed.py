@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import chdtri
 
 from clustermi_framework._base.arrays import Floats, Integers, Mask
 from clustermi_framework._base.errors import counted, listing
 from clustermi_framework._base.records import record_note
 from clustermi_framework._base.table import Table, clustered
-from clustermi_framework._checks.groups.axes import correlations
+from clustermi_framework._checks.groups.axes import relatedness
+from clustermi_framework._checks.groups.floors import without_idle_floors
 from clustermi_framework._checks.groups.margins import is_continuous, normal_scores, shaped_scores
 from clustermi_framework._checks.groups.repeats import copied_rows, derived_columns
 
@@ -45,7 +45,8 @@ def observed_of(table: Table, rng: Generator) -> Observed:
     columns = _at_most(varying, _MOST_SCREENED, rng)
     rows = _without_copies(table, rows, columns)
     columns = _without_derived(table, rows, columns)
-    values = table.values[np.ix_(rows, columns)].T
+    numeric = np.array([table.columns[j].kind == "numeric" for j in columns], dtype=np.bool_)
+    values = without_idle_floors(table.values[np.ix_(rows, columns)].T, numeric)
     seen, scores = ~np.isnan(values), np.zeros(values.shape)
     continuous, shaped, nominal = np.zeros((3, len(columns)), dtype=bool)
     for j, position in enumerate(columns):
@@ -57,7 +58,7 @@ def observed_of(table: Table, rng: Generator) -> Observed:
         scores[j, seen[j]] = normal_scores(cells) if with_shape is None else with_shape
     if nominal.any():
         scores = _with_levels_in_order(scores, seen, nominal)
-    strength = _relatedness(scores, seen)
+    strength = relatedness(scores, seen)
     most = int(np.clip(_CELLS // max(len(rows), 1), _FEWEST_COLUMNS, _MOST_COLUMNS))
     useful = np.flatnonzero((strength > 1) | continuous | nominal)
     kept = np.sort(useful[np.argsort(-strength[useful], kind="stable")[:most]])
@@ -100,19 +101,6 @@ def _at_most(positions: Integers, most: int, rng: Generator) -> Integers:
 def _varies(values: Floats) -> bool:
     cells = values[~np.isnan(values)]
     return len(cells) >= _LEAST_OBSERVED and bool(cells.min() < cells.max())
-
-
-def _relatedness(scores: Floats, seen: Mask) -> Floats:
-    """Above 1 if a column's strongest correlation, or all its correlations together, are beyond chance."""
-    others, present = len(scores) - 1, seen.astype(np.float64)
-    if others < 1:
-        return np.zeros(len(scores))
-    fisher = np.arctanh(np.clip(correlations(scores, seen), -0.999, 0.999))
-    squares = np.square(fisher) * np.maximum(present @ present.T - 3, 0)
-    np.fill_diagonal(squares, 0)
-    strongest = squares.max(axis=1) / chdtri(1, 0.2 / (others * len(scores)))
-    together = squares.sum(axis=1) / chdtri(others, 0.01)
-    return np.asarray(np.maximum(strongest, together))
 
 
 def _with_levels_in_order(scores: Floats, seen: Mask, nominal: Mask) -> Floats:

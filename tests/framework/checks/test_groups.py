@@ -124,3 +124,11 @@ def test_the_p_value_allows_for_there_being_several_signs():
     p = np.array([ranked(dict(zip(names, rng.normal(size=(7, 401)), strict=True))).p_value for _ in range(1_000)])
     assert 0.03 < np.mean(p <= 0.05) < 0.07
     assert ranked({"a": np.ones(51)}).p_value == 1
+
+
+@pytest.mark.parametrize("at_random", [True, False])
+def test_zeros_are_holes_unless_they_are_the_low_rows(at_random):
+    amounts = np.exp(one_factor(300, 4))
+    zeros = RNG(1).random(amounts.shape) < 0.3 if at_random else amounts < 0.6
+    observed = observed_of(numeric_table(np.where(zeros, 0, amounts)), RNG(0))
+    assert np.array_equal(~observed.seen.T, zeros & at_random)
