@@ -23,6 +23,8 @@ _TITLES = {
 _WHOLE_NUMBERS = ("log_likelihood", "parameters", "bic", "icl")
 _ONLY_IN_THE_FILE = ("k", "within", "between_share", "bic_gain", "tables")
 _NOT_DRAWN = ("log_likelihood", "parameters")
+# These alone get no figure, as the section on instability already draws it by k.
+_OF_ANY_RUN = {"total", "corrected", "smallest"}
 
 
 def choice_section(digest: Digest) -> Section | None:
@@ -30,12 +32,10 @@ def choice_section(digest: Digest) -> Section | None:
     if len(analysis.criteria) < 2:
         return None
     titles = computed_titles(digest)
-    caption = "The criteria by the number of clusters. The diamond marks the chosen k."
-    content: list[Content] = [
-        " ".join(choice_of_k(digest)),
-        _table(digest, titles),
-        Picture("criteria", partial(figures.criteria, digest, drawn_titles(digest)), caption),
-    ]
+    content: list[Content] = [" ".join(choice_of_k(digest)), _table(digest, titles)]
+    if titles.keys() - _OF_ANY_RUN:
+        caption = "The criteria by the number of clusters. The diamond marks the chosen k."
+        content.append(Picture("criteria", partial(figures.criteria, digest, drawn_titles(digest)), caption))
     caption = (
         "The pooled clusters at each k, as wide as they are large. A band is the rows that two clusters share. Where "
         "one cluster simply divides, the two answers are the same groups, coarser and finer; where bands cross, they "
