@@ -34,10 +34,10 @@ def of_release(checkout: Path | None) -> dict[str, str]:
 
 
 def wine(folder: Path, release: Path | None) -> None:
-    """The median of three turns, taken alternately, after one that compiles."""
+    """The median of nine turns, taken alternately, after one that compiles."""
     turns = [
         (timed(folder, WINE, "--auto"), timed(folder, WINE), timed(folder, WINE, **of_release(release)))
-        for _ in range(4)
+        for _ in range(10)
     ]
     auto, paper, before = map(median, zip(*turns[1:], strict=True))
     print(f"Wine: --auto {auto:.1f} s; paper preset {paper:.1f} s, and {before:.1f} s in the release", flush=True)
