@@ -82,7 +82,9 @@ def _correction(found: Finding) -> str:
     if found["correction"] == "weights":
         return (
             f"By the clusterer's model about {1 - found['placed_rightly']:.1%} of the rows are in the wrong cluster, "
-            "which makes the clusters look more alike than they are. Quote the corrected estimates, which undo that."
+            "which makes the clusters look more alike than they are. Quote the corrected estimates, which undo that. "
+            "They assume that the clusters are real groups, and overshoot if not: unless the verdict is clear, give "
+            "the naive ones beside them."
         )
     if found["correction"] == "not needed":
         return "Next to no row is in doubt, so the estimates need no correction for misplaced rows."
