@@ -18,6 +18,8 @@ from clustermi_plugins.k_rules._separation import separation
 from clustermi_plugins.k_rules.silhouette import Silhouette
 
 Criteria = Mapping[str, Any]
+# A value of k, and the end of a sentence that says why.
+Choice = tuple[int, str]
 
 _ENOUGH = 0.75
 # Separations, in standard deviations. Below the first, two equal groups have one mode between them.
@@ -45,42 +47,57 @@ class AutoRule(KRule):
         return width | {"separation": separation(clustered.X, clustered.labels, rng)}
 
     def choose(self, criteria: Sequence[Criteria]) -> list[int]:
-        distinct = _distinct(criteria) or list(criteria)
-        separations = {entry["k"]: entry["separation"] for entry in distinct}
-        modelled = all(entry["bic_gain"] is not None for entry in distinct)
-        measure = "gain in BIC" if modelled else "mean silhouette"
-        merits = {entry["k"]: entry["bic_gain" if modelled else "silhouette"] for entry in distinct}
-        best = max(merits, key=merits.__getitem__)
-        enough = min(k for k in merits if merits[best] <= 0 or merits[k] >= _ENOUGH * merits[best])
-        smallest = {entry["k"]: entry["smallest"] for entry in distinct}
-        needed = {k: _SMALL_APART if smallest[k] < _SMALL else _APART for k in merits}
-        apart = [k for k in merits if k > enough and separations[k] >= needed[k]]
-        finest = max([enough, *apart], key=lambda k: merits[k] if modelled else k)
-        comparable = smallest[best] >= _COMPARABLE * smallest[enough]
-        one_more = modelled and best == enough + 1 and separations[best] >= _SLICES and comparable
-        so_far = max(finest, best if one_more else enough)
-        stops = [entry["k"] for entry in distinct if modelled and entry["k"] > so_far and _bic_stops(entry, criteria)]
-        if stops:
+        splits = _Splits(_distinct(criteria) or criteria)
+        k, reason = splits.apart() or splits.fewest()
+        if stops := [entry["k"] for entry in splits.by_k.values() if entry["k"] > k and _bic_stops(entry, criteria)]:
             k = max(stops)
             reason = "is where BIC stops: its last cluster improves the fit greatly, and further ones do not"
-        elif finest > enough:
-            k = finest
-            reason = (
-                f"is the {'best-fitting' if modelled else 'largest'} k at which all clusters stand apart: the nearest "
-                f"two by {separations[k]:.1f} standard deviations"
-            )
-        elif merits[best] <= 0:
-            k, reason = enough, f"is the simplest split, and none has a positive {measure}"
-        elif best == enough or one_more:
-            k, reason = best, f"has the highest {measure} of the splits into distinct clusters"
-        else:
-            k = enough
-            reason = (
-                f"is the least k that reaches three quarters of the highest {measure}: it has "
-                f"{merits[k] / merits[best]:.0%} of that at k = {best}"
-            )
         record_note(f"k = {k} {reason}.")
-        return list(dict.fromkeys([k, enough, best]))
+        return list(dict.fromkeys([k, splits.enough, splits.best]))
+
+
+class _Splits:
+    """The candidates with their `merits`: the gain in BIC if they are `modelled`, and else the silhouette."""
+
+    def __init__(self, criteria: Sequence[Criteria]) -> None:
+        self.by_k = {entry["k"]: entry for entry in criteria}
+        self.modelled = all(entry["bic_gain"] is not None for entry in criteria)
+        self.merits = {entry["k"]: entry["bic_gain" if self.modelled else "silhouette"] for entry in criteria}
+        self.best = max(self.merits, key=self.merits.__getitem__)
+        most = self.merits[self.best]
+        self.enough = min(k for k, merit in self.merits.items() if most <= 0 or merit >= _ENOUGH * most)
+
+    def apart(self) -> Choice | None:
+        """A k above `enough` at which all clusters stand apart."""
+        larger = [k for k, entry in self.by_k.items() if k > self.enough and _stands_apart(entry)]
+        k = max([self.enough, *larger], key=lambda k: self.merits[k] if self.modelled else k)
+        if k == self.enough:
+            return None
+        return k, (
+            f"is the {'best-fitting' if self.modelled else 'largest'} k at which all clusters stand apart: the nearest "
+            f"two by {self.by_k[k]['separation']:.1f} standard deviations"
+        )
+
+    def fewest(self) -> Choice:
+        """`enough`, or one more."""
+        measure = "gain in BIC" if self.modelled else "mean silhouette"
+        if self.merits[self.best] <= 0:
+            return self.enough, f"is the simplest split, and none has a positive {measure}"
+        if self.best == self.enough or self._wants_one_more():
+            return self.best, f"has the highest {measure} of the splits into distinct clusters"
+        return self.enough, (
+            f"is the least k that reaches three quarters of the highest {measure}: it has "
+            f"{self.merits[self.enough] / self.merits[self.best]:.0%} of that at k = {self.best}"
+        )
+
+    def _wants_one_more(self) -> bool:
+        best, enough = self.by_k[self.best], self.by_k[self.enough]
+        comparable = best["smallest"] >= _COMPARABLE * enough["smallest"]
+        return bool(self.modelled and self.best == self.enough + 1 and best["separation"] >= _SLICES and comparable)
+
+
+def _stands_apart(entry: Criteria) -> bool:
+    return bool(entry["separation"] >= (_SMALL_APART if entry["smallest"] < _SMALL else _APART))
 
 
 def _bic_stops(entry: Criteria, criteria: Sequence[Criteria]) -> bool:
@@ -88,7 +105,7 @@ def _bic_stops(entry: Criteria, criteria: Sequence[Criteria]) -> bool:
     k, gain = entry["k"], entry["bic_gain"]
     before = [other["bic_gain"] for other in criteria if other["k"] < k]
     after = [other["bic_gain"] for other in criteria if other["k"] > k]
-    if not after or None in before + after or entry["smallest"] * k < _OF_EQUAL_SHARE:
+    if not after or None in [*before, gain, *after] or entry["smallest"] * k < _OF_EQUAL_SHARE:
         return False
     cost = (entry["bic"] + 2 * entry["log_likelihood"]) / k
     step, further = gain - max(before), max(after) - gain
